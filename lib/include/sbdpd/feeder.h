@@ -83,6 +83,10 @@ SBDPD_API void sbdpd_feeder_close(struct sbdpd_feeder *feeder);
  */
 SBDPD_API int sbdpd_feeder_step(struct sbdpd_feeder *feeder);
 
+/* The function has its structure's name, of which C++ compilers warn. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+
 /**
  * sbdpd_feeder_status() - what a feeder has done
  * @feeder: the feeder
@@ -90,5 +94,7 @@ SBDPD_API int sbdpd_feeder_step(struct sbdpd_feeder *feeder);
  * Return: the status, which the feeder owns and keeps up to date.
  */
 SBDPD_API const struct sbdpd_feeder_status *sbdpd_feeder_status(const struct sbdpd_feeder *feeder);
+
+#pragma GCC diagnostic pop
 
 #endif

@@ -11,6 +11,18 @@
 #include <sbdpd/params.h>
 #include <sbdpd/radio.h>
 
+/*
+ * <linux/sbdpd.h> has an enum sbdpd_event, and C has one name space for all tags. Whichever header
+ * comes first, "struct sbdpd_event" means the structure below, and the enumerators are all there.
+ */
+#ifdef SBDPD_FAMILY_NAME
+#define sbdpd_event sbdpd_learner_event
+#else
+#define sbdpd_event sbdpd_netlink_event
+#include <linux/sbdpd.h>
+#undef sbdpd_event
+#endif
+
 struct sbdpd_learner;
 
 /**
