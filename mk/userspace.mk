@@ -40,8 +40,8 @@ $(O)/libsbdpd.a: $(LIB_OBJECTS)
 	rm -f $@
 	$(AR) rcs $@ $^
 
-$(O)/$(SONAME): $(LIB_OBJECTS)
-	$(LINK) -shared -Wl,-soname,$(SONAME)
+$(O)/$(SONAME): $(LIB_OBJECTS) lib/libsbdpd.map
+	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,lib/libsbdpd.map
 	ln -sf $(SONAME) $(O)/libsbdpd.so
 
 $(O)/sbdpd: $(call objects,$(TOOL_SOURCES)) $(O)/libsbdpd.a

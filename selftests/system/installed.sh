@@ -25,8 +25,12 @@ the_library_exports_its_headers_and_no_more() {
 	for header in "$prefix"/include/sbdpd/*.h; do
 		cc -Wall -Wextra -Werror -fsyntax-only -I"$prefix/include" -xc "$header"
 	done
-	diff <(nm -D --defined-only -j "$library" | sort) <(cat "$prefix"/include/sbdpd/*.h |
-		tr '\n' ' ' | grep -oP 'SBDPD_API [\w\s*]*?\Ksbdpd_\w+(?=\()' | sort)
+	# A version is a symbol too, of type A. A function without one keeps a mark that fails it.
+	nm -D --defined-only "$library" |
+		awk '$2 != "A" { print sub(/@@SBDPD_[0-9.]+$/, "", $3) ? $3 : $3 " unversioned" }' |
+		sort >exported
+	cat "$prefix"/include/sbdpd/*.h | tr '\n' ' ' |
+		grep -oP 'SBDPD_API [\w\s*]*?\Ksbdpd_\w+(?=\()' | sort | diff exported -
 }
 
 the_command_has_its_manual() {
