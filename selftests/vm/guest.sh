@@ -137,7 +137,7 @@ guest_stage() {
 		add_tool "$tool" /usr/bin
 	done
 	cp "$programs/sbdpd" "$top/selftests/run-tests" "$stage/usr/bin/"
-	cp "$top/selftests/ktap.sh" "$stage/selftests/"
+	cp -r "$top"/selftests/{ktap.sh,released} "$stage/selftests/"
 	for file in "$top"/selftests/kernel/*; do
 		case $file in
 		*/test_*.c) cp "$programs/selftests/kernel/$(basename "$file" .c)" "$stage/selftests/" ;;
