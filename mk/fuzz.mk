@@ -3,7 +3,7 @@
 
 FUZZ_CFLAGS := -O1 -g1 -w -fsanitize=fuzzer-no-link,float-cast-overflow
 FUZZ_SOURCES := selftests/unit/parsers.c lib/radio/command.c $(ENGINE_SOURCES) \
-	$(filter $(addprefix lib/,algebra/% core/% files/% model/% signal/%),$(LIB_SOURCES))
+	$(filter $(addprefix lib/,core/% dsp/% io/% sim/%),$(LIB_SOURCES))
 
 .PHONY: fuzz
 fuzz: need-build+libraries+fuzz

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "core/error.h"
+#include "dsp/vector.h"
 #include "learn/adapter.h"
 #include "learn/weights.h"
-#include "signal/vector.h"
 
 #define DEFAULT_ORDER	9
 #define DEFAULT_TAPS	2

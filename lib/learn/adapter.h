@@ -5,7 +5,7 @@
 
 #include "learn/estimate.h"
 #include "learn/guard.h"
-#include "measure/probe.h"
+#include "learn/probe.h"
 
 /**
  * struct sbdpd_adapted_band - one sub-band that is being learnt

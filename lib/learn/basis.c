@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "algebra/least_squares.h"
 #include "core/error.h"
+#include "dsp/least_squares.h"
 #include "learn/basis.h"
 
 #define RIDGE 1e-12

@@ -5,7 +5,7 @@
 
 #include <sbdpd/learner.h>
 
-#include "measure/columns.h"
+#include "learn/columns.h"
 
 /**
  * struct sbdpd_subspace - the functions that the learner combines, the same for every tap

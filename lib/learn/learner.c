@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 #include "core/error.h"
+#include "dsp/vector.h"
 #include "learn/adapter.h"
-#include "signal/vector.h"
 
 /* The default time on air for each sub-band, in captures; more where noise is the limit. */
 #define FEW_CAPTURES	6.4

@@ -3,8 +3,8 @@
 #ifndef SBDPD_LEARN_LESSON_H
 #define SBDPD_LEARN_LESSON_H
 
+#include "learn/analysis.h"
 #include "learn/basis.h"
-#include "measure/analysis.h"
 
 /**
  * struct sbdpd_lesson - one capture, with the weights that it was sent under

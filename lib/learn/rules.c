@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "algebra/least_squares.h"
 #include "core/error.h"
+#include "dsp/least_squares.h"
+#include "dsp/vector.h"
 #include "learn/lesson.h"
-#include "signal/vector.h"
 
 #define POWER_ROUNDS 3
 

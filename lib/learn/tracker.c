@@ -5,9 +5,9 @@
 #include <sbdpd/tracker.h>
 
 #include "core/error.h"
+#include "dsp/vector.h"
 #include "learn/adapter.h"
 #include "learn/weights.h"
-#include "signal/vector.h"
 
 /* Powers this close count as one level. */
 #define SAME_LEVEL_DB	0.6

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "algebra/least_squares.h"
+#include "dsp/least_squares.h"
 #include "learn/weights.h"
 
 /* A polynomial can be trusted this far beyond the peak that it was learnt up to. */

@@ -3,7 +3,7 @@
 #ifndef SBDPD_LEARN_WEIGHTS_H
 #define SBDPD_LEARN_WEIGHTS_H
 
-#include "measure/columns.h"
+#include "learn/columns.h"
 
 /* Weights that @shape has and @coeffs lacks are 0. */
 void sbdpd_weights_read(const struct sbdpd_band_coeffs *coeffs, unsigned int band,

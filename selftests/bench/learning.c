@@ -13,7 +13,7 @@
 #include <sbdpd/simulator.h>
 
 #include "bench.h"
-#include "signal/vector.h"
+#include "dsp/vector.h"
 
 #define CAPTURE_S	4e-3
 #define MAX_RATIO	20

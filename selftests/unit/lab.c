@@ -10,7 +10,7 @@
 #include "ktap.h"
 #include "lab.h"
 #include "radio/model.h"
-#include "signal/vector.h"
+#include "dsp/vector.h"
 
 #define SECONDS		4e-3
 #define TRAINING_SEED	1

@@ -12,8 +12,8 @@
 #include <sbdpd/text.h>
 
 #include "core/error.h"
-#include "files/json.h"
-#include "files/number.h"
+#include "io/json.h"
+#include "io/number.h"
 #include "parsers.h"
 #include "radio/command.h"
 

@@ -5,10 +5,10 @@
 #include <sbdpd/fit.h>
 
 #include "ktap.h"
-#include "model/amplifier.h"
-#include "signal/fft.h"
-#include "signal/random.h"
-#include "signal/vector.h"
+#include "sim/amplifier.h"
+#include "dsp/fft.h"
+#include "dsp/random.h"
+#include "dsp/vector.h"
 
 #define COUNT	6000
 #define RATE_HZ	100e6

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
 
-#include "algebra/least_squares.h"
+#include "dsp/least_squares.h"
 #include "ktap.h"
-#include "signal/random.h"
+#include "dsp/random.h"
 
 TEST(recovers_weights_of_columns_that_differ_in_scale)
 {

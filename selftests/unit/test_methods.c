@@ -6,8 +6,8 @@
 #include <sbdpd/generate.h>
 
 #include "ktap.h"
-#include "methods/methods.h"
-#include "signal/vector.h"
+#include "compare/methods.h"
+#include "dsp/vector.h"
 
 #define IM3_UPPER	(1U << SBDPD_IM3_UPPER)
 #define CARRIER_HZ	1920000

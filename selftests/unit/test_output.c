@@ -13,7 +13,7 @@
 
 #include <sbdpd/samples.h>
 
-#include "files/json.h"
+#include "io/json.h"
 #include "scratch.h"
 
 static float complex samples[50000] = { 0.5 };

@@ -8,7 +8,7 @@
 #include <sbdpd/profile.h>
 
 #include "scratch.h"
-#include "signal/random.h"
+#include "dsp/random.h"
 
 static const struct sbdpd_plan plan = {
 	.dac_rate_hz = 245760000, .carrier_rate_hz = 1920000, .offset_hz = { -5000001, 4999999 },

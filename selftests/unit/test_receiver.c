@@ -5,7 +5,7 @@
 #include <sbdpd/error.h>
 
 #include "ktap.h"
-#include "observe/receiver.h"
+#include "iio/receiver.h"
 #include "standin.h"
 
 #define OK(call) CHECK_MSG(!(call), "%s", sbdpd_last_error())

@@ -7,10 +7,10 @@
 #include <sbdpd/spectrum.h>
 
 #include "scratch.h"
-#include "signal/fft.h"
-#include "signal/random.h"
-#include "signal/resample.h"
-#include "signal/vector.h"
+#include "dsp/fft.h"
+#include "dsp/random.h"
+#include "dsp/resample.h"
+#include "dsp/vector.h"
 
 #define ROOM 65536
 

@@ -8,7 +8,7 @@
 #include <sbdpd/simulator.h>
 
 #include "ktap.h"
-#include "model/amplifier.h"
+#include "sim/amplifier.h"
 
 #define DAC_HZ		61.44e6
 /* Every tone is a multiple of this, and so repeats after PERIOD samples of the DAC. */

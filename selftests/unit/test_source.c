@@ -6,7 +6,7 @@
 #include <sbdpd/source.h>
 
 #include "scratch.h"
-#include "signal/vector.h"
+#include "dsp/vector.h"
 
 #define TONE_HZ 531e3
 

@@ -9,8 +9,8 @@
 #include <sbdpd/samples.h>
 #include <sbdpd/text.h>
 
-#include "files/json.h"
-#include "files/lines.h"
+#include "io/json.h"
+#include "io/lines.h"
 #include "scratch.h"
 
 static void check_numbers(void)

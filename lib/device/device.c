@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Finding devices, reading their state and updating it. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <sbdpd/plan.h>
+
+#include "core/error.h"
+#include "device/message.h"
+
+#define NAME_PREFIX "sbdpd"
+
+struct sbdpd_device {
+	uint32_t id;
+	char name[sizeof(((struct sbdpd_device_info *)0)->name)];
+	struct sbdpd_socket socket;
+};
+
+struct listing {
+	struct sbdpd_device_info *devices;
+	int count;
+};
+
+static int take_listed(const struct nlmsghdr *reply, void *data)
+{
+	struct listing *listing = data;
+	struct sbdpd_device_info *devices;
+
+	devices = reallocarray(listing->devices, listing->count + 1UL, sizeof(*devices));
+	if (!devices)
+		return sbdpd_no_memory();
+	listing->devices = devices;
+	sbdpd_message_get_info(reply, &devices[listing->count++]);
+	return 0;
+}
+
+static struct sbdpd_device *connect_and_list(struct listing *listing)
+{
+	struct sbdpd_device *device = calloc(1, sizeof(*device));
+
+	if (!device) {
+		sbdpd_no_memory();
+		return NULL;
+	}
+	if (!sbdpd_socket_open(&device->socket)) {
+		sbdpd_socket_request(&device->socket, SBDPD_CMD_GET, NLM_F_DUMP);
+		if (!sbdpd_socket_talk(&device->socket, "listing devices", take_listed, listing))
+			return device;
+	}
+	free(listing->devices);
+	sbdpd_device_close(device);
+	return NULL;
+}
+
+int sbdpd_device_list(struct sbdpd_device_info **list)
+{
+	struct listing listing = {};
+	struct sbdpd_device *device = connect_and_list(&listing);
+
+	*list = NULL;
+	if (!device)
+		return -errno;
+	sbdpd_device_close(device);
+	*list = listing.devices;
+	return listing.count;
+}
+
+/* Returns an index into @listing. */
+static int choose(const struct listing *listing, const char *name)
+{
+	if (!listing->count)
+		return sbdpd_fail(ENODEV, "there is no sbdpd device; %s",
+				  "add one to the device tree, or run 'modprobe sbdpd-sim'");
+	if (!name && listing->count > 1)
+		return sbdpd_fail(EINVAL, "there are %d devices; name one, such as %s",
+				  listing->count, listing->devices[0].name);
+	for (int i = 0; i < listing->count; i++) {
+		const char *full = listing->devices[i].name;
+
+		if (!name || !strcmp(name, full) || !strcmp(name, full + strlen(NAME_PREFIX)))
+			return i;
+	}
+	return sbdpd_fail(ENODEV, "there is no device '%s'; 'sbdpd list' shows them", name);
+}
+
+struct sbdpd_device *sbdpd_device_open(const char *name)
+{
+	struct listing listing = {};
+	struct sbdpd_device *device = connect_and_list(&listing);
+	int index;
+
+	if (!device)
+		return NULL;
+	index = choose(&listing, name);
+	if (index < 0) {
+		sbdpd_device_close(device);
+		device = NULL;
+	} else {
+		device->id = listing.devices[index].id;
+		memcpy(device->name, listing.devices[index].name, sizeof(device->name));
+	}
+	free(listing.devices);
+	return device;
+}
+
+void sbdpd_device_close(struct sbdpd_device *device)
+{
+	if (device)
+		sbdpd_socket_close(&device->socket);
+	free(device);
+}
+
+const char *sbdpd_device_name(const struct sbdpd_device *device)
+{
+	return device->name;
+}
+
+static struct nlmsghdr *request_for(struct sbdpd_device *device, uint8_t command)
+{
+	struct nlmsghdr *request = sbdpd_socket_request(&device->socket, command, 0);
+
+	mnl_attr_put_u32(request, SBDPD_A_DEVICE_ID, device->id);
+	return request;
+}
+
+static int talk(struct sbdpd_device *device, sbdpd_reply_fn *take, void *data)
+{
+	int err = sbdpd_socket_talk(&device->socket, device->name, take, data);
+
+	/* The family goes with its module. */
+	if (err == -ENOENT || err == -ENODEV)
+		return sbdpd_fail(ENODEV, "%s is gone; its driver was unbound or unloaded",
+				  device->name);
+	return err;
+}
+
+struct state {
+	struct sbdpd_device_info *info;
+	struct sbdpd_coeffs *coeffs;
+};
+
+static int take_state(const struct nlmsghdr *reply, void *data)
+{
+	const struct state *state = data;
+
+	if (state->info)
+		sbdpd_message_get_info(reply, state->info);
+	return state->coeffs ? sbdpd_message_get_coeffs(reply, state->coeffs) : 0;
+}
+
+int sbdpd_device_get(struct sbdpd_device *device, struct sbdpd_device_info *info,
+		     struct sbdpd_coeffs *coeffs)
+{
+	request_for(device, SBDPD_CMD_GET);
+	return talk(device, take_state, &(struct state){ info, coeffs });
+}
+
+/* The kernel checks all of this again, but its messages cannot name sub-bands or rates. */
+static int check_change(struct sbdpd_device *device, const struct sbdpd_device_change *change)
+{
+	static const struct sbdpd_device_change empty;
+	struct sbdpd_device_info info = {};
+	struct sbdpd_coeffs coeffs = {};
+	struct sbdpd_plan plan;
+	int err;
+
+	if (memcmp(change->reserved, empty.reserved, sizeof(empty.reserved)))
+		return sbdpd_fail(EINVAL, "a reserved field is set; zero the structure first");
+	err = sbdpd_device_get(device, &info, &coeffs);
+	if (err)
+		return err;
+	if (!change->plan && !info.plan.dac_rate_hz) {
+		if (change->coeffs || change->pilot || change->enable)
+			return sbdpd_fail(ENODATA, "%s has no plan; set one with 'sbdpd plan'",
+					  device->name);
+		return 0;
+	}
+
+	plan = change->plan ? *change->plan : info.plan;
+	err = sbdpd_plan_check(&plan, change->enable & ~change->disable);
+	if (err)
+		return err;
+	if (change->coeffs)
+		coeffs = *change->coeffs;
+	else if (memcmp(&plan, &info.plan, sizeof(plan)) != 0)
+		coeffs = (struct sbdpd_coeffs){};
+	coeffs.mask = (coeffs.mask | change->enable) & ~change->disable;
+	return sbdpd_coeffs_check(&plan, &coeffs, change->pilot);
+}
+
+static void put_unless_zero(struct nlmsghdr *request, uint16_t type, uint32_t value)
+{
+	if (value)
+		mnl_attr_put_u32(request, type, value);
+}
+
+static int take_update(const struct nlmsghdr *reply, void *data)
+{
+	struct sbdpd_device_update *update = data;
+
+	if (update)
+		*update = (struct sbdpd_device_update){
+			.generation = sbdpd_message_number(reply, SBDPD_A_DEVICE_GENERATION),
+			.streams = sbdpd_message_number(reply, SBDPD_A_DEVICE_STREAMS),
+			.sample = sbdpd_message_number(reply, SBDPD_A_DEVICE_UPDATE_SAMPLE),
+		};
+	return 0;
+}
+
+int sbdpd_device_set(struct sbdpd_device *device, const struct sbdpd_device_change *change,
+		     struct sbdpd_device_update *update)
+{
+	int err = check_change(device, change);
+	struct nlmsghdr *request;
+
+	if (err)
+		return err;
+	request = request_for(device, SBDPD_CMD_SET);
+	if (change->plan)
+		sbdpd_message_put_plan(request, change->plan);
+	if (change->coeffs)
+		sbdpd_message_put_coeffs(request, change->coeffs);
+	if (change->pilot)
+		sbdpd_message_put_pilot(request, change->pilot);
+	put_unless_zero(request, SBDPD_A_DEVICE_ENABLE, change->enable);
+	put_unless_zero(request, SBDPD_A_DEVICE_DISABLE, change->disable);
+	put_unless_zero(request, SBDPD_A_DEVICE_BLOCK_SAMPLES, change->block_samples);
+	put_unless_zero(request, SBDPD_A_DEVICE_QUEUE_BLOCKS, change->queue_blocks);
+	err = talk(device, take_update, update);
+	if (err == -ERANGE && change->queue_blocks)
+		return sbdpd_fail(EINVAL, "%s: the queue must hold 2 to 64 blocks", device->name);
+	return err;
+}

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#ifndef SBDPD_OBSERVE_RECEIVER_H
+#define SBDPD_OBSERVE_RECEIVER_H
+
+#include <pthread.h>
+
+#include <sbdpd/receiver.h>
+
+#include "iio/settings.h"
+
+/* One buffer being filled by a thread, which signals @done_fd at the end. */
+struct sbdpd_recording {
+	struct iio_buffer *buffer;
+	pthread_t thread;
+	int done_fd;
+	ssize_t result;
+	size_t samples;
+};
+
+/**
+ * struct sbdpd_receiver - an observation receiver
+ * @options: as given, without the strings
+ * @name: what its IIO device is called
+ * @context: its libiio context
+ * @device: the IIO device that has the samples
+ * @channel: I and Q
+ * @simulated: it is sbdpd-sim.ko's, whose rate moves nothing else
+ * @path: its controls, each empty if it has none
+ * @journal: what closing puts back
+ * @tx_lo_hz: the transmitter's LO, or 0
+ * @asked: the LO and the width that were last written
+ * @rate_hz: the rate as read back
+ * @centre_hz: the LO as read back, less the transmitter's
+ * @observation: the last recording, as I, Q
+ */
+struct sbdpd_receiver {
+	struct sbdpd_receiver_options options;
+	struct sbdpd_iio_value name;
+	struct iio_context *context;
+	struct iio_device *device;
+	struct iio_channel *channel[2];
+	bool simulated;
+	struct {
+		struct sbdpd_iio_path rate, rx_lo, tx_lo, width, gain, gain_mode;
+	} path;
+	struct sbdpd_journal journal;
+	double tx_lo_hz;
+	struct {
+		double lo_hz, width_hz;
+	} asked;
+	double rate_hz;
+	double centre_hz;
+	float *observation;
+};
+
+/* Finds the IIO device, its channels and its controls. */
+int sbdpd_receiver_discover(struct sbdpd_receiver *receiver, struct sbdpd_device *device,
+			    const struct sbdpd_receiver_options *options);
+
+int sbdpd_receiver_tune(struct sbdpd_receiver *receiver, uint32_t dac_rate_hz,
+			const struct sbdpd_capture_request *request);
+
+/* The receiver takes its first sample at some time during this call. */
+int sbdpd_recording_start(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
+			  double duration_s);
+/* Each ends the recording. The first waits, and fills in the receiver's side of @capture. */
+int sbdpd_recording_finish(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
+			   struct sbdpd_capture *capture);
+void sbdpd_recording_cancel(struct sbdpd_recording *recording);
+
+#endif

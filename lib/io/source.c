@@ -1,0 +1,371 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <sbdpd/source.h>
+#include <sbdpd/spectrum.h>
+
+#include "core/error.h"
+#include "io/feed.h"
+#include "io/number.h"
+
+#define BLOCK_SAMPLES	4096
+/* A composite stream's carriers are recovered at this much above their width, or more. */
+#define ROOM_FOR_SKIRTS	1.6
+
+/* @ratio is 0 until a plan is set. @padding counts carrier samples. */
+struct sbdpd_source {
+	struct sbdpd_feed feed[2];
+	bool composite;
+	unsigned int ratio;
+	uint32_t carrier_rate_hz;
+	uint64_t padding[2];
+	int16_t block[2][2 * BLOCK_SAMPLES];
+};
+
+struct sbdpd_source *sbdpd_source_open(const char *path1, const struct sbdpd_read_options *options1,
+				       const char *path2, const struct sbdpd_read_options *options2)
+{
+	struct sbdpd_source *source;
+	int err;
+
+	if (path2 && !strcmp(path1, "-") && !strcmp(path2, "-")) {
+		sbdpd_fail(EINVAL,
+			   "only one carrier can come from standard input; use a named pipe");
+		return NULL;
+	}
+	source = calloc(1, sizeof(*source));
+	if (!source) {
+		sbdpd_no_memory();
+		return NULL;
+	}
+	source->composite = !path2;
+	err = sbdpd_feed_open(&source->feed[0], path1, options1);
+	if (!err && path2)
+		err = sbdpd_feed_open(&source->feed[1], path2, options2);
+	if (!err)
+		return source;
+	sbdpd_source_free(source);
+	errno = -err;
+	return NULL;
+}
+
+void sbdpd_source_free(struct sbdpd_source *source)
+{
+	if (!source)
+		return;
+	sbdpd_feed_close(&source->feed[0]);
+	sbdpd_feed_close(&source->feed[1]);
+	free(source);
+}
+
+uint32_t sbdpd_source_rate(const struct sbdpd_source *source, unsigned int file)
+{
+	return file < 2 ? source->feed[file].rate_hz : 0;
+}
+
+static const char *name(const struct sbdpd_source *source, unsigned int file)
+{
+	return sbdpd_reader_name(source->feed[file].reader);
+}
+
+static struct sbdpd_number_text mhz(double hz)
+{
+	return sbdpd_number_format(hz / 1e6);
+}
+
+static uint32_t widest(const struct sbdpd_plan *plan)
+{
+	return plan->width_hz[plan->width_hz[1] > plan->width_hz[0]];
+}
+
+/* The narrowest range about 0 Hz that holds all but a trace of the power, in whole bins. */
+static int suggest_width(struct sbdpd_source *source, unsigned int carrier, uint32_t *width_hz)
+{
+	struct sbdpd_spectrum *spectrum = sbdpd_feed_peek(&source->feed[carrier]);
+	double rate_hz = source->feed[carrier].rate_hz, low = 0, high = rate_hz, total, grain_hz;
+
+	if (!spectrum)
+		return -errno;
+	total = sbdpd_spectrum_power(spectrum, 0, rate_hz);
+	grain_hz = pow(10, ceil(log10(rate_hz / 2000)));
+	while (high - low > grain_hz / 16) {
+		double middle = (low + high) / 2;
+
+		if (sbdpd_spectrum_power(spectrum, 0, middle) < 0.998 * total)
+			low = middle;
+		else
+			high = middle;
+	}
+	sbdpd_spectrum_free(spectrum);
+	if (!total)
+		return sbdpd_fail(ENODATA,
+				  "%s: it is silent or too short to show a width; give --bw%u",
+				  name(source, carrier), carrier + 1);
+	*width_hz = (uint32_t)fmin(ceil(high / grain_hz) * grain_hz, 0.95 * rate_hz);
+	return 0;
+}
+
+static int suggest_for_carriers(struct sbdpd_source *source, struct sbdpd_plan *plan)
+{
+	uint32_t first = source->feed[0].rate_hz, second = source->feed[1].rate_hz;
+
+	for (unsigned int c = 0; c < 2; c++) {
+		if (plan->dac_rate_hz % source->feed[c].rate_hz)
+			return sbdpd_fail(EINVAL,
+					  "%s: its rate, %s MHz, does not divide the DAC's %s MHz; resample it or change the DAC rate",
+					  name(source, c), mhz(source->feed[c].rate_hz).text,
+					  mhz(plan->dac_rate_hz).text);
+		if (!plan->width_hz[c] && suggest_width(source, c, &plan->width_hz[c]))
+			return -errno;
+	}
+	if (plan->carrier_rate_hz || !plan->dac_rate_hz)
+		return 0;
+	for (unsigned int ratio = SBDPD_MAX_RATIO; ratio; ratio--) {
+		uint32_t rate_hz = plan->dac_rate_hz / ratio;
+
+		if (plan->dac_rate_hz % ratio || rate_hz % first || rate_hz % second)
+			continue;
+		plan->carrier_rate_hz = rate_hz;
+		if (widest(plan) <= 0.95 * rate_hz)
+			break;
+	}
+	return 0;
+}
+
+static int find_carriers(struct sbdpd_source *source, struct sbdpd_plan *plan)
+{
+	struct sbdpd_spectrum *spectrum = sbdpd_feed_peek(&source->feed[0]);
+	bool placed = plan->offset_hz[0] || plan->offset_hz[1];
+	bool swapped = plan->offset_hz[1] > plan->offset_hz[0];
+	double offset_hz[2], width_hz[2];
+	int err;
+
+	if (!spectrum)
+		return -errno;
+	err = sbdpd_spectrum_find_carriers(spectrum, offset_hz, width_hz);
+	sbdpd_spectrum_free(spectrum);
+	if (err)
+		return sbdpd_fail(-err, "%s: %s; give --f1, --f2, --bw1 and --bw2", name(source, 0),
+				  sbdpd_last_error());
+	for (unsigned int c = 0; c < 2; c++) {
+		if (!placed)
+			plan->offset_hz[c] = (int32_t)offset_hz[c];
+		if (!plan->width_hz[c])
+			plan->width_hz[c] = (uint32_t)width_hz[c ^ swapped];
+	}
+	return 0;
+}
+
+/* The engine changes rates most cheaply by factors of 2, 3 and 5. */
+static bool is_smooth(unsigned int ratio)
+{
+	for (unsigned int factor = 2; factor <= 5; factor++)
+		while (!(ratio % factor))
+			ratio /= factor;
+	return ratio == 1;
+}
+
+static int suggest_for_composite(struct sbdpd_source *source, struct sbdpd_plan *plan)
+{
+	if (!plan->dac_rate_hz)
+		plan->dac_rate_hz = source->feed[0].rate_hz;
+	if (!plan->width_hz[0] || !plan->width_hz[1] || !(plan->offset_hz[0] || plan->offset_hz[1]))
+		if (find_carriers(source, plan))
+			return -errno;
+	for (unsigned int ratio = SBDPD_MAX_RATIO; !plan->carrier_rate_hz && ratio; ratio--) {
+		uint32_t rate_hz = plan->dac_rate_hz / ratio;
+
+		if (ratio == 1 || (!(plan->dac_rate_hz % ratio) && is_smooth(ratio) &&
+				   rate_hz >= ROOM_FOR_SKIRTS * widest(plan)))
+			plan->carrier_rate_hz = rate_hz;
+	}
+	return 0;
+}
+
+int sbdpd_source_suggest(struct sbdpd_source *source, struct sbdpd_plan *plan)
+{
+	plan->input = source->composite ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_CARRIERS;
+	return source->composite ? suggest_for_composite(source, plan) :
+				   suggest_for_carriers(source, plan);
+}
+
+static int raise_carrier(struct sbdpd_source *source, unsigned int c, const struct sbdpd_plan *plan)
+{
+	struct sbdpd_feed *feed = &source->feed[c];
+
+	if (plan->carrier_rate_hz % feed->rate_hz)
+		return sbdpd_fail(EINVAL,
+				  "%s: its rate, %s MHz, does not divide the plan's carrier rate, %s MHz",
+				  name(source, c), mhz(feed->rate_hz).text,
+				  mhz(plan->carrier_rate_hz).text);
+	if (plan->width_hz[c] > feed->rate_hz)
+		return sbdpd_fail(EINVAL,
+				  "%s: its rate, %s MHz, cannot hold the plan's width of %s MHz",
+				  name(source, c), mhz(feed->rate_hz).text,
+				  mhz(plan->width_hz[c]).text);
+	return sbdpd_feed_raise(feed, plan->carrier_rate_hz / feed->rate_hz, plan->width_hz[c]);
+}
+
+int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_plan *plan)
+{
+	if (!plan->carrier_rate_hz || plan->dac_rate_hz < plan->carrier_rate_hz)
+		return sbdpd_fail(EINVAL, "the plan has no valid rates; check it first");
+	if (source->composite && plan->dac_rate_hz != source->feed[0].rate_hz)
+		return sbdpd_fail(EINVAL,
+				  "%s: its rate, %s MHz, is not the plan's DAC rate, %s MHz",
+				  name(source, 0), mhz(source->feed[0].rate_hz).text,
+				  mhz(plan->dac_rate_hz).text);
+	for (unsigned int c = 0; c < 2 && !source->composite; c++)
+		if (raise_carrier(source, c, plan))
+			return -errno;
+	plan->input = source->composite ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_CARRIERS;
+	source->carrier_rate_hz = plan->carrier_rate_hz;
+	source->ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
+	return 0;
+}
+
+size_t sbdpd_source_stride(const struct sbdpd_source *source)
+{
+	return source->composite ? 2 * (size_t)source->ratio : 4;
+}
+
+int64_t sbdpd_source_length(const struct sbdpd_source *source)
+{
+	int64_t first = sbdpd_reader_length(source->feed[0].reader), second;
+
+	if (first < 0 || !source->ratio)
+		return -1;
+	if (source->composite)
+		return (first + source->ratio - 1) / source->ratio;
+	second = sbdpd_reader_length(source->feed[1].reader);
+	if (second < 0 || __builtin_mul_overflow(first, source->feed[0].factor, &first) ||
+	    __builtin_mul_overflow(second, source->feed[1].factor, &second))
+		return -1;
+	return first > second ? first : second;
+}
+
+static ssize_t read_composite(struct sbdpd_source *source, int16_t *in, size_t samples)
+{
+	ssize_t got = sbdpd_feed_read(&source->feed[0], in, samples * source->ratio);
+	size_t whole;
+
+	if (got <= 0)
+		return got;
+	whole = ((size_t)got + source->ratio - 1) / source->ratio;
+	memset(in + 2 * got, 0, 2 * (whole * source->ratio - got) * sizeof(*in));
+	return (ssize_t)whole;
+}
+
+static ssize_t read_block(struct sbdpd_source *source, int16_t *in, size_t samples)
+{
+	ssize_t got[2], most;
+
+	for (unsigned int c = 0; c < 2; c++) {
+		got[c] = sbdpd_feed_read(&source->feed[c], source->block[c], samples);
+		if (got[c] < 0)
+			return got[c];
+	}
+	most = got[got[1] > got[0]];
+	for (unsigned int c = 0; c < 2; c++) {
+		memset(source->block[c] + 2 * got[c], 0, 2 * (most - got[c]) * sizeof(*in));
+		source->padding[c] += most - got[c];
+	}
+	for (ssize_t n = 0; n < most; n++) {
+		memcpy(in + 4 * n, source->block[0] + 2 * n, 2 * sizeof(*in));
+		memcpy(in + 4 * n + 2, source->block[1] + 2 * n, 2 * sizeof(*in));
+	}
+	return most;
+}
+
+static int no_plan(void)
+{
+	return sbdpd_fail(EINVAL, "the source has no plan yet; set one before reading");
+}
+
+ssize_t sbdpd_source_read(struct sbdpd_source *source, int16_t *in, size_t samples)
+{
+	size_t done = 0;
+
+	if (!source->ratio)
+		return no_plan();
+	if (source->composite)
+		return read_composite(source, in, samples);
+	while (done < samples) {
+		size_t step = samples - done < BLOCK_SAMPLES ? samples - done : BLOCK_SAMPLES;
+		ssize_t got = read_block(source, in + 4 * done, step);
+
+		if (got < 0)
+			return got;
+		done += got;
+		if ((size_t)got < step)
+			break;
+	}
+	return (ssize_t)done;
+}
+
+static ssize_t too_long(const struct sbdpd_source *source)
+{
+	return sbdpd_fail(EFBIG,
+			  "%s: the input passes the limit of %u samples in memory; use a part of it",
+			  name(source, 0), SBDPD_MAX_LOAD_SAMPLES);
+}
+
+static ssize_t load(struct sbdpd_source *source, int16_t **in, size_t max_samples)
+{
+	size_t stride = sbdpd_source_stride(source), count = 0;
+	size_t limit = SBDPD_MAX_LOAD_SAMPLES / (source->composite ? source->ratio : 1);
+	size_t most = max_samples && max_samples <= limit ? max_samples : limit + 1;
+
+	if (most > limit && sbdpd_source_length(source) > (int64_t)limit)
+		return too_long(source);
+	for (size_t room = BLOCK_SAMPLES; count < most; room *= 2) {
+		size_t wanted = room < most ? room : most;
+		int16_t *grown = realloc(*in, wanted * stride * sizeof(**in));
+		ssize_t got;
+
+		if (!grown)
+			return sbdpd_no_memory();
+		*in = grown;
+		got = sbdpd_source_read(source, grown + count * stride, wanted - count);
+		if (got < 0)
+			return got;
+		count += got;
+		if (count < wanted)
+			break;
+	}
+	return count > limit ? too_long(source) : (ssize_t)count;
+}
+
+ssize_t sbdpd_source_load(struct sbdpd_source *source, int16_t **in, size_t max_samples)
+{
+	ssize_t count;
+
+	*in = NULL;
+	count = source->ratio ? load(source, in, max_samples) : no_plan();
+	if (count < 0) {
+		free(*in);
+		*in = NULL;
+	}
+	return count;
+}
+
+int sbdpd_source_rewind(struct sbdpd_source *source)
+{
+	int err = sbdpd_feed_rewind(&source->feed[0]);
+
+	return err || source->composite ? err : sbdpd_feed_rewind(&source->feed[1]);
+}
+
+double sbdpd_source_padding(const struct sbdpd_source *source, unsigned int carrier)
+{
+	if (carrier > 1 || !source->ratio)
+		return 0;
+	return (double)source->padding[carrier] / source->carrier_rate_hz;
+}
+
+uint64_t sbdpd_source_saturations(const struct sbdpd_source *source)
+{
+	return source->feed[0].saturations + source->feed[1].saturations;
+}

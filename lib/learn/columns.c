@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/error.h"
+#include "dsp/vector.h"
+#include "learn/columns.h"
+
+/* Each end of the window rises over this share of the stretch. */
+#define TAPER		0.02
+#define DELAY_GROUPS	256
+#define DELAY_STEP	0.25
+
+void sbdpd_term_powers(unsigned int term, unsigned int *i, unsigned int *j)
+{
+	unsigned int degree = 0;
+
+	while (sbdpd_term(degree + 1, 0) <= term)
+		degree++;
+	*j = term - sbdpd_term(degree, 0);
+	*i = degree - *j;
+}
+
+void sbdpd_monomials(double a, double b, unsigned int terms, double *value)
+{
+	value[0] = 1;
+	for (unsigned int degree = 1, term = 1; term < terms; degree++) {
+		for (unsigned int j = 0; j < degree; j++, term++)
+			value[term] = a * value[term - degree];
+		value[term] = b * value[term - degree - 1];
+		term++;
+	}
+}
+
+static void make_window(struct sbdpd_columns *c)
+{
+	size_t taper = (size_t)(TAPER * (double)c->count) + 32;
+	double energy = 0;
+	float gain;
+
+	for (size_t n = 0; n < c->count; n++) {
+		size_t edge = n < c->count - 1 - n ? n : c->count - 1 - n;
+
+		c->window[n] = 1;
+		if (edge < taper)
+			c->window[n] = (float)pow(sin(M_PI / 2 * (double)edge / (double)taper), 4);
+		energy += c->window[n] * c->window[n];
+	}
+	gain = (float)(1 / sqrt(energy * (double)c->size));
+	for (size_t n = 0; n < c->count; n++)
+		c->window[n] *= gain;
+}
+
+void sbdpd_columns_taper(struct sbdpd_columns *c)
+{
+	for (size_t n = 0; n < c->count; n++)
+		c->time[n] *= c->window[n];
+	memset(c->time + c->count, 0, (c->size - c->count) * sizeof(*c->time));
+}
+
+void sbdpd_columns_to_spectrum(struct sbdpd_columns *c, float complex *spectrum)
+{
+	size_t half = c->bins / 2;
+
+	sbdpd_fft_forward(c->fft, c->time, c->time);
+	memcpy(spectrum, c->time + c->size - half, half * sizeof(*spectrum));
+	memcpy(spectrum + half, c->time, (half + 1) * sizeof(*spectrum));
+}
+
+void sbdpd_columns_to_time(struct sbdpd_columns *c, const float complex *spectrum)
+{
+	size_t half = c->bins / 2;
+
+	memset(c->time, 0, c->size * sizeof(*c->time));
+	memcpy(c->time + c->size - half, spectrum, half * sizeof(*spectrum));
+	memcpy(c->time, spectrum + half, (half + 1) * sizeof(*spectrum));
+	sbdpd_fft_inverse(c->fft, c->time, c->time);
+}
+
+void sbdpd_columns_expand(struct sbdpd_columns *c, const struct sbdpd_baseband *reference,
+			  const float complex *x, unsigned int terms, float complex *spectra)
+{
+	for (unsigned int term = 0; term < terms; term++) {
+		unsigned int i, j;
+
+		sbdpd_term_powers(term, &i, &j);
+		for (size_t n = c->first; n < c->first + c->count; n++) {
+			float envelope = 1;
+
+			for (unsigned int k = 0; k < i + j; k++)
+				envelope *= k < i ? reference->a[n] : reference->b[n];
+			c->time[n - c->first] = envelope * x[n];
+		}
+		sbdpd_columns_taper(c);
+		sbdpd_columns_to_spectrum(c, spectra + term * c->bins);
+	}
+}
+
+/* The columns are nearly dependent, so even the products need double precision. */
+double complex sbdpd_columns_dot(const struct sbdpd_columns *c, const float complex *x,
+				 const float complex *y)
+{
+	double complex sum = 0;
+
+	for (size_t k = 0; k < c->bins; k++)
+		sum += conj(x[k]) * (double complex)y[k];
+	return sum;
+}
+
+/* An entry depends on its two taps only through their distance. */
+static void make_gram(struct sbdpd_columns *c)
+{
+	size_t size = sbdpd_shape_size(c->shape), terms = c->shape.terms;
+
+	for (size_t j = 0; j < terms; j++) {
+		memcpy(c->time, c->term + j * c->bins, c->bins * sizeof(*c->time));
+		for (size_t lag = 0; lag < c->shape.taps; lag++) {
+			for (size_t k = 0; k < c->bins && lag; k++)
+				c->time[k] *= c->tap[k];
+			for (size_t i = 0; i < (lag ? terms : j + 1); i++) {
+				double complex sum;
+
+				sum = sbdpd_columns_dot(c, c->term + i * c->bins, c->time);
+				for (size_t t = 0; t + lag < c->shape.taps; t++) {
+					size_t row = t * terms + i, column = (t + lag) * terms + j;
+
+					c->gram[row * size + column] = sum;
+					c->gram[column * size + row] = conj(sum);
+				}
+			}
+		}
+	}
+}
+
+int sbdpd_columns_init(struct sbdpd_columns *c, const struct sbdpd_baseband *reference,
+		       double width)
+{
+	size_t weights = sbdpd_shape_size(c->shape);
+
+	c->size = sbdpd_fft_fast_size(c->count);
+	c->bins = 2 * (size_t)(width / 2 * (double)c->size) + 1;
+	c->fft = sbdpd_fft_new(c->size);
+	c->window = calloc(c->count, sizeof(*c->window));
+	c->time = calloc(c->size, sizeof(*c->time));
+	c->tap = calloc(c->bins, sizeof(*c->tap));
+	c->term = calloc(c->bins * c->shape.terms, sizeof(*c->term));
+	c->gram = calloc(weights * weights, sizeof(*c->gram));
+	if (!c->fft || !c->window || !c->time || !c->tap || !c->term || !c->gram)
+		return sbdpd_no_memory();
+
+	make_window(c);
+	for (size_t k = 0; k < c->bins; k++)
+		c->tap[k] = 1;
+	sbdpd_columns_delay(c, c->tap, 1);
+	sbdpd_columns_expand(c, reference, reference->u, c->shape.terms, c->term);
+	make_gram(c);
+	return 0;
+}
+
+void sbdpd_columns_release(struct sbdpd_columns *c)
+{
+	sbdpd_fft_free(c->fft);
+	free(c->window);
+	free(c->time);
+	free(c->tap);
+	free(c->term);
+	free(c->gram);
+	*c = (struct sbdpd_columns){ 0 };
+}
+
+void sbdpd_columns_correlate(struct sbdpd_columns *c, const float complex *spectrum,
+			     double complex *cross)
+{
+	memcpy(c->time, spectrum, c->bins * sizeof(*c->time));
+	for (size_t t = 0; t < c->shape.taps; t++) {
+		for (size_t k = 0; k < c->bins && t; k++)
+			c->time[k] *= conjf(c->tap[k]);
+		for (size_t i = 0; i < c->shape.terms; i++)
+			*cross++ = sbdpd_columns_dot(c, c->term + i * c->bins, c->time);
+	}
+}
+
+void sbdpd_columns_add(struct sbdpd_columns *c, const double complex *weights,
+		       float complex *spectrum)
+{
+	memset(c->time, 0, c->bins * sizeof(*c->time));
+	for (size_t t = c->shape.taps; t--;) {
+		for (size_t i = 0; i < c->shape.terms; i++) {
+			float complex weight = (float complex)weights[t * c->shape.terms + i];
+			const float complex *term = c->term + i * c->bins;
+
+			for (size_t k = 0; k < c->bins && weight; k++)
+				c->time[k] += weight * term[k];
+		}
+		for (size_t k = 0; k < c->bins && t; k++)
+			c->time[k] *= c->tap[k];
+	}
+	for (size_t k = 0; k < c->bins; k++)
+		spectrum[k] += c->time[k];
+}
+
+double sbdpd_gram_power(const double complex *gram, size_t size, const double complex *weights)
+{
+	double complex sum = 0;
+
+	for (size_t i = 0; i < size; i++)
+		for (size_t j = 0; j < size; j++)
+			sum += conj(weights[i]) * gram[i * size + j] * weights[j];
+	return fmax(creal(sum), 0);
+}
+
+void sbdpd_columns_delay(const struct sbdpd_columns *c, float complex *spectrum,
+			 double delay_samples)
+{
+	double step = -delay_samples / (double)c->size;
+
+	sbdpd_mix(spectrum, spectrum, c->bins, step, -step * (double)(c->bins - 1) / 2);
+}
+
+static double strength_at(const double complex *group, double step)
+{
+	double complex turn = cexp(2 * M_PI * I * step), sum = 0;
+
+	for (int i = DELAY_GROUPS; i--;)
+		sum = sum * turn + group[i];
+	return cabs(sum);
+}
+
+double sbdpd_columns_find_delay(const struct sbdpd_columns *c, const float complex *spectrum,
+				const float complex *pattern, double reach)
+{
+	double spacing = (double)c->bins / DELAY_GROUPS / (double)c->size;
+	double complex group[DELAY_GROUPS] = { 0 };
+	double best = 0, delay = 0, early, late;
+	int steps = (int)(reach / DELAY_STEP);
+
+	for (size_t k = 0; k < c->bins; k++)
+		group[(uint64_t)k * DELAY_GROUPS / c->bins] += spectrum[k] * conjf(pattern[k]);
+	for (int i = -steps; i <= steps; i++) {
+		double strength = strength_at(group, i * DELAY_STEP * spacing);
+
+		if (strength > best) {
+			best = strength;
+			delay = i * DELAY_STEP;
+		}
+	}
+	early = strength_at(group, (delay - DELAY_STEP) * spacing);
+	late = strength_at(group, (delay + DELAY_STEP) * spacing);
+	if (early >= best || late >= best)
+		return delay;
+	return delay + DELAY_STEP * (late - early) / (2 * (2 * best - early - late));
+}
