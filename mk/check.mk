@@ -27,4 +27,4 @@ export CC1 CC2
 demo: need-build+libraries+guest+$(NATIVE)
 	@test "$${CC1:+given}" = "$${CC2:+given}" || { echo "Give both CC1 and CC2." >&2; exit 2; }
 	@$(MAKE) -s $(PARALLEL) command
-	@PATH="$(abspath $(O)):$$PATH" tools/demo.sh $(O)/demo $${CC1:+"$$CC1" "$$CC2"}
+	@PATH="$(abspath $(O)):$$PATH" tools/demo/host.sh $(O)/demo $${CC1:+"$$CC1" "$$CC2"}

@@ -42,7 +42,7 @@ $(O)/%.checkpatch: % .checkpatch.conf
 	$(if $(filter %.h,$<),$(LINUX)/scripts/kernel-doc -none -Werror $<)
 	$(passed)
 
-TIDY_FLAGS = $(ALL_CPPFLAGS) -Ilib -iquote kernel -Iselftests -std=gnu11 \
+TIDY_FLAGS = $(ALL_CPPFLAGS) -Ilib -iquote kernel -iquote tools -Iselftests -std=gnu11 \
 	$(engine-flags-$(notdir $(<:.c=.o)))
 $(O)/selftests/kernel/test_libnl.c.tidy: private PACKAGES += libnl-genl-3.0
 $(O)/kernel/engine/neon.c.tidy: TIDY_FLAGS = --target=aarch64-linux-gnu -ffreestanding \

@@ -24,12 +24,13 @@ ENGINE_SOURCES := $(addprefix kernel/engine/,$(engine-objects:.o=.c))
 $(foreach o,$(engine-objects),$(eval $(O)/obj/kernel/engine/$(o): ALL_CFLAGS += $(engine-flags-$(o))))
 
 LIB_SOURCES := $(wildcard lib/*/*.c)
-TOOL_SOURCES := $(wildcard tools/*.c)
+TOOL_SOURCES := $(wildcard tools/*/*.c tools/cmd/*/*.c)
 LIB_OBJECTS := $(call objects,$(LIB_SOURCES) $(ENGINE_SOURCES))
 
 # Only the library and its tests see its private headers.
 $(O)/obj/lib/%.o $(O)/obj/selftests/%.o: ALL_CPPFLAGS += -Ilib -iquote kernel
 $(O)/obj/selftests/%.o: ALL_CPPFLAGS += -Iselftests
+$(O)/obj/tools/%.o: ALL_CPPFLAGS += -iquote tools
 $(LIB_OBJECTS): ALL_CFLAGS += -fPIC -fvisibility=hidden
 
 $(O)/obj/%.o: %.c

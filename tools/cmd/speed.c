@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+#include <stdio.h>
+
+#include <sbdpd/predistorter.h>
+#include <sbdpd/profile.h>
+
+#include "shared/device.h"
+
+/* The rest of the core goes to the writer's copy, to interrupts and to the DMA driver. */
+#define USABLE_SHARE 0.8
+
+static const char *profile_path;
+static unsigned int bands = 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER, order = 9, taps = 2;
+static double seconds = 1;
+static bool composite;
+
+static const struct cli_option options[] = {
+	CLI_GROUP(NULL, cli_device_options),
+	CLI_FILE("profile", &profile_path, "take the plan and the coefficients from here"),
+	CLI_BANDS("bands", &bands, "the sub-bands that are on [im3+,im3-]"),
+	CLI_UINT("order", &order, "their order [9]", .min = 3, .max = SBDPD_MAX_ORDER),
+	CLI_UINT("taps", &taps, "their taps [2]", .min = 1, .max = SBDPD_MAX_TAPS),
+	CLI_FLAG("composite", &composite, "with composite input"),
+	CLI_SECONDS("duration", &seconds, "how long to measure [1 s]", .min = 0.001, .max = 5),
+	CLI_GROUP("Plan", cli_plan_options),
+	CLI_END
+};
+
+/* The engine skips terms without weight, so every one gets some. */
+static void make_up(struct sbdpd_coeffs *coeffs)
+{
+	*coeffs = (struct sbdpd_coeffs){ .mask = bands, .peak = { 11000, 11000 } };
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
+		struct sbdpd_band_coeffs *own = &coeffs->band[band];
+
+		if (!(bands >> band & 1))
+			continue;
+		own->order = order > SBDPD_BAND_ORDER(band) ? order : SBDPD_BAND_ORDER(band);
+		own->taps = taps;
+		for (unsigned int i = 0; i < SBDPD_MAX_TAPS * SBDPD_MAX_TERMS; i++)
+			own->weight[i / SBDPD_MAX_TERMS][i % SBDPD_MAX_TERMS] =
+				(struct sbdpd_weight){ 3000, -2000 };
+	}
+}
+
+/* Leaves @plan and @coeffs alone if there is no profile, and no one device with a plan. */
+static int find_workload(struct sbdpd_plan *plan, struct sbdpd_coeffs *coeffs)
+{
+	struct sbdpd_device_info info;
+	struct sbdpd_profile *profile;
+	struct sbdpd_device *device;
+
+	if (profile_path) {
+		profile = sbdpd_profile_load(profile_path);
+		if (!profile)
+			return cli_fail_library();
+		*plan = *sbdpd_profile_plan(profile);
+		*coeffs = *sbdpd_profile_coeffs(profile);
+		sbdpd_profile_free(profile);
+		return CLI_OK;
+	}
+	device = sbdpd_device_open(cli_device_name());
+	if (!device)
+		return cli_device_name() ? cli_fail_library() : CLI_OK;
+	if (!sbdpd_device_get(device, &info, coeffs) && info.plan.dac_rate_hz)
+		*plan = info.plan;
+	sbdpd_device_close(device);
+	return CLI_OK;
+}
+
+static int report(const struct sbdpd_plan *plan, uint32_t mask,
+		  const struct sbdpd_kernel_speed *speed)
+{
+	double rate_hz = 1e9 * (double)speed->dac_samples / fmax((double)speed->engine_ns, 1);
+	double share = plan->dac_rate_hz / rate_hz;
+	const char *isa = sbdpd_isa_name(speed->isa) ?: "unknown";
+
+	if (cli_json)
+		return cli_json_print(json_pack("{so,so,ss,so,so,so,sb}",
+						"plan", cli_json_plan(plan),
+						"mask", cli_json_bands(mask),
+						"isa", isa,
+						"engine_rate_hz", cli_json_number(round(rate_hz)),
+						"sustained_rate_hz",
+						cli_json_number(round(USABLE_SHARE * rate_hz)),
+						"core_share", cli_json_number(share),
+						"fits", share <= USABLE_SHARE));
+	printf("engine:     %.1f MS/s on one core, on the %s path, with %s on\n", 1e-6 * rate_hz,
+	       isa, cli_bands(mask).text);
+	printf("sustained:  a DAC rate of up to %.1f MS/s, at %.0f%% of the core\n",
+	       1e-6 * USABLE_SHARE * rate_hz, 100 * USABLE_SHARE);
+	printf("this plan:  %s takes %.0f%% of the core; %s\n", cli_hz(plan->dac_rate_hz).text,
+	       100 * share, share <= USABLE_SHARE ? "it fits" :
+	       "lower the rate, or use sbdpd send --loop");
+	return CLI_OK;
+}
+
+static int run(char **operands)
+{
+	struct sbdpd_plan plan = { .dac_rate_hz = 61440000, .carrier_rate_hz = 1920000,
+		.offset_hz = { 5000000, -5000000 }, .width_hz = { 1080000, 1080000 } };
+	struct sbdpd_coeffs coeffs = { 0 };
+	struct sbdpd_kernel_speed speed;
+	int status = find_workload(&plan, &coeffs);
+
+	if (status)
+		return status;
+	if (!(coeffs.mask || profile_path) || cli_given("bands") || cli_given("order") ||
+	    cli_given("taps"))
+		make_up(&coeffs);
+	if (composite)
+		plan.input = SBDPD_INPUT_COMPOSITE;
+	status = cli_plan(&plan, NULL, coeffs.mask);
+	if (status)
+		return status;
+	if (sbdpd_coeffs_check(&plan, &coeffs, NULL) ||
+	    sbdpd_kernel_time(&plan, &coeffs, (unsigned int)lround(1000 * seconds), &speed))
+		return cli_fail_library();
+	return report(&plan, coeffs.mask, &speed);
+}
+
+CLI_COMMAND(speed,
+	    .summary = "find the DAC rate that this machine's kernel can sustain",
+	    .description =
+		"Times a private copy of the kernel's engine, on the path that a stream would "
+		"take. Nothing is transmitted and no device changes. The workload is the "
+		"profile, or else the device's, or else two 1.08 MHz carriers at 61.44 MS/s; the "
+		"options change it.\n"
+		"The result holds for plans with the same ratio of the rates.",
+	    .options = options,
+	    .examples = { { "Will this profile run here?", "sbdpd speed --profile profile.json" },
+			  { "Try a lighter workload",
+			    "sbdpd speed --rate 30.72M --f1 3M --f2 -3M --order 5 --taps 1" } },
+	    .json = true,
+	    .run = run)

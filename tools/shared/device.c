@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <string.h>
+
+#include "shared/device.h"
+
+static const char *device_name;
+static struct sbdpd_receiver_options receiver;
+static bool fixed;
+
+const struct cli_option cli_device_options[] = {
+	CLI_TEXT("device", "NAME", &device_name, "such as sbdpd0 [the only one]", .letter = 'd'),
+	CLI_END
+};
+
+const struct cli_option cli_receiver_options[] = {
+	CLI_TEXT("receiver", "NAME", &receiver.name,
+		 "its IIO device, or a board preset [the simulated one]"),
+	CLI_TEXT("uri", "URI", &receiver.uri, "its libiio context, as in ip:pluto.local [local:]"),
+	CLI_TEXT("rx-lo", "DEVICE/CHANNEL", &receiver.lo, "the channel that tunes it [RX_LO]"),
+	CLI_HZ("tx-lo", &receiver.tx_lo_hz, "the transmitter's LO [TX_LO beside the receiver's]",
+	       .min = 1, .max = 1e12),
+	CLI_HZ("rx-rate", &receiver.rate_hz, "set its rate; on a transceiver, the DAC's too",
+	       .min = 1, .max = 1e12),
+	CLI_DB("rx-gain", &receiver.gain_db, "set its gain", .min = -200, .max = 200),
+	CLI_UINT("rx-input", &receiver.input, "which of its I/Q inputs, from 0 [0]"),
+	CLI_FLAG("rx-fixed", &fixed, "leave its LO alone, and narrow its wide band in software"),
+	CLI_SECONDS("max-delay", &receiver.max_delay_s,
+		    "the longest delay from the DMA to the receiver [5 ms]",
+		    .min = 1e-9, .max = 0.1),
+	CLI_END
+};
+
+const char *cli_device_name(void)
+{
+	return device_name;
+}
+
+double cli_tx_lo_hz(void)
+{
+	return receiver.tx_lo_hz;
+}
+
+int cli_device_open(struct sbdpd_device **device, struct sbdpd_device_info *info,
+		    struct sbdpd_coeffs *coeffs)
+{
+	int status;
+
+	*device = sbdpd_device_open(device_name);
+	if (*device && !sbdpd_device_get(*device, info, coeffs))
+		return CLI_OK;
+	status = cli_fail_library();
+	sbdpd_device_close(*device);
+	*device = NULL;
+	return status;
+}
+
+int cli_device_needs_plan(const struct sbdpd_device_info *info)
+{
+	if (info->plan.dac_rate_hz)
+		return CLI_OK;
+	return cli_fail("%s has no plan; set one with sbdpd plan or sbdpd load", info->name);
+}
+
+int cli_device_change(struct sbdpd_device *device, const struct sbdpd_device_change *change)
+{
+	if (sbdpd_device_set(device, change, NULL))
+		return cli_fail_library();
+	return cli_quiet && !cli_json ? CLI_OK : cli_device_show(device);
+}
+
+int cli_device_replan(struct sbdpd_device *device, const struct sbdpd_plan *plan,
+		      uint32_t block_samples, uint32_t queue_blocks)
+{
+	struct sbdpd_device_change change = {
+		.plan = plan, .block_samples = block_samples, .queue_blocks = queue_blocks,
+	};
+	struct sbdpd_device_info old;
+	struct sbdpd_coeffs coeffs;
+	bool other_input, other_plan;
+
+	if (sbdpd_device_get(device, &old, &coeffs))
+		return cli_fail_library();
+	other_input = old.plan.input != plan->input;
+	old.plan.input = plan->input;
+	other_plan = memcmp(&old.plan, plan, sizeof(*plan)) != 0;
+	if (other_input && !other_plan)
+		change.coeffs = &coeffs;
+	if (sbdpd_device_set(device, &change, NULL))
+		return cli_fail_library();
+	if (other_plan && coeffs.mask)
+		cli_warn("the old plan's coefficients are gone; learn or load new ones");
+	return CLI_OK;
+}
+
+int cli_radio_open(struct cli_radio *radio)
+{
+	if (!radio->device && cli_device_open(&radio->device, NULL, NULL))
+		return CLI_FAILED;
+	receiver.flags = (fixed ? SBDPD_RECEIVER_FIXED : 0) |
+			 (cli_given("rx-gain") ? SBDPD_RECEIVER_GAIN : 0);
+	radio->receiver = sbdpd_receiver_open(radio->device, &receiver);
+	if (radio->receiver)
+		radio->radio = sbdpd_radio_new_device(radio->device, radio->receiver);
+	return radio->radio ? CLI_OK : cli_fail_library();
+}
+
+void cli_radio_close(struct cli_radio *radio)
+{
+	sbdpd_radio_free(radio->radio);
+	sbdpd_receiver_close(radio->receiver);
+	sbdpd_device_close(radio->device);
+	*radio = (struct cli_radio){ 0 };
+}

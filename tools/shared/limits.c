@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Emission limits and the own receiver: their options, and the columns that they add to reports. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include <sbdpd/text.h>
+
+#include "shared/learning.h"
+
+#define MAX_LIMITS	64
+#define MAX_TEXT	200
+
+static struct sbdpd_limit limit_list[MAX_LIMITS];
+static struct sbdpd_limits given = {
+	.limit = limit_list,
+	.power_dbm = NAN,
+	.max_desense_db = 1,
+	.margin_db = 3,
+	.hysteresis_db = 3,
+};
+
+/* Cuts @text at the first @separator and returns what follows, or NULL if there is none. */
+static char *cut(char *text, const char *separator)
+{
+	char *at = strstr(text, separator);
+
+	if (!at)
+		return NULL;
+	*at = 0;
+	return at + strlen(separator);
+}
+
+/* Reads "LOW:HIGH" or "LOW..HIGH". */
+static int parse_range(char *text, double *low_hz, double *high_hz)
+{
+	const char *high = cut(text, "..") ?: cut(text, ":");
+
+	if (!high || sbdpd_number_parse(text, "Hz", low_hz) ||
+	    sbdpd_number_parse(high, "Hz", high_hz))
+		return -1;
+	return *low_hz < *high_hz ? 0 : -1;
+}
+
+/* Reads "-30", "-30 dBm/MHz" or "-36dBm/100kHz". */
+static int parse_level(char *text, struct sbdpd_limit *limit)
+{
+	const char *per = cut(text, "/");
+	char bandwidth[MAX_TEXT + 1];
+
+	limit->bandwidth_hz = 1e6;
+	if (sbdpd_number_parse(text, "dBm", &limit->level_dbm))
+		return -1;
+	if (!per)
+		return 0;
+	per += strspn(per, " ");
+	snprintf(bandwidth, sizeof(bandwidth), "%s%s", strchr("0123456789.", *per) ? "" : "1", per);
+	return sbdpd_number_parse(bandwidth, "Hz", &limit->bandwidth_hz) ||
+	       limit->bandwidth_hz <= 0;
+}
+
+static int take_limit(const char *text)
+{
+	struct sbdpd_limit limit = { .low_hz = -INFINITY, .high_hz = INFINITY };
+	char copy[MAX_TEXT], *level;
+	bool bad = snprintf(copy, sizeof(copy), "%s", text) >= MAX_TEXT;
+
+	if (given.count == MAX_LIMITS)
+		return cli_usage("there can be at most %d limits", MAX_LIMITS);
+	level = strrchr(copy, ':');
+	if (level) {
+		*level++ = 0;
+		bad |= parse_range(copy, &limit.low_hz, &limit.high_hz) != 0;
+	}
+	if (bad || parse_level(level ?: copy, &limit))
+		return cli_usage("--limit '%s' is not like -30dBm/MHz or 1930M:1995M:-50dBm/MHz",
+				 text);
+	limit_list[given.count++] = limit;
+	return CLI_OK;
+}
+
+static int take_own_band(const char *text)
+{
+	char copy[MAX_TEXT];
+
+	if (snprintf(copy, sizeof(copy), "%s", text) >= MAX_TEXT ||
+	    parse_range(copy, &given.own_low_hz, &given.own_high_hz))
+		return cli_usage("--own-band '%s' is not a range like 1932.5M:1937.5M", text);
+	return CLI_OK;
+}
+
+const struct cli_option cli_limit_options[] = {
+	CLI_NUMBER("power", "DBM", "dBm", &given.power_dbm,
+		   "both carriers' power at the amplifier's output", .min = -100, .max = 100),
+	CLI_EACH("limit", "[LOW:HIGH:]LEVEL", take_limit,
+		 "an emission limit such as -30dBm/MHz, anywhere or in a range; repeatable"),
+	CLI_EACH("own-band", "LOW:HIGH", take_own_band, "the own receiver's band"),
+	CLI_DB("isolation", &given.isolation_db, "the duplexer's isolation in that band",
+	       .min = 0, .max = 200),
+	CLI_DB("noise-figure", &given.noise_figure_db, "the own receiver's noise figure",
+	       .min = 0, .max = 100),
+	CLI_DB("max-desense", &given.max_desense_db, "the most desensitisation allowed [1]",
+	       .min = 0.001, .max = 100),
+	CLI_END
+};
+
+const struct cli_option cli_margin_options[] = {
+	CLI_DB("margin", &given.margin_db, "--auto aims this far below each limit [3]",
+	       .min = 0, .max = 100),
+	CLI_DB("hysteresis", &given.hysteresis_db,
+	       "--auto wants this much more before it lowers an order or turns off [3]",
+	       .min = 0, .max = 100),
+	CLI_END
+};
+
+double cli_power_dbm(void)
+{
+	return given.power_dbm;
+}
+
+/* A range is a radio frequency if it lies nearer to the LO than to 0, and else an offset. */
+static int make_offsets(const struct cli_loop *loop, double *low_hz, double *high_hz)
+{
+	const struct sbdpd_plan *plan = sbdpd_radio_plan(loop->radio);
+	struct sbdpd_band_info last = sbdpd_plan_band(plan, SBDPD_IM11_UPPER);
+
+	if (loop->lo_hz && *high_hz > loop->lo_hz / 2 && *low_hz >= 0) {
+		*low_hz -= loop->lo_hz;
+		*high_hz -= loop->lo_hz;
+	} else if (!loop->lo_hz &&
+		   *low_hz > fmax(last.centre_hz + last.width_hz, plan->dac_rate_hz)) {
+		return cli_usage("the range from %s needs the transmitter's LO; give --tx-lo",
+				 cli_hz(*low_hz).text);
+	}
+	return CLI_OK;
+}
+
+int cli_limits(const struct cli_loop *loop, const struct sbdpd_limits **limits)
+{
+	bool own = given.own_low_hz != given.own_high_hz;
+	int status = CLI_OK;
+
+	*limits = NULL;
+	if (own != cli_given("isolation") || own != cli_given("noise-figure"))
+		return cli_usage("--own-band, --isolation and --noise-figure go together");
+	if (!own && !given.count)
+		return CLI_OK;
+	if (isnan(given.power_dbm))
+		return cli_usage("limits need the transmit power; give --power in dBm");
+	for (size_t i = 0; i < given.count && !status; i++)
+		status = make_offsets(loop, &limit_list[i].low_hz, &limit_list[i].high_hz);
+	if (own && !status)
+		status = make_offsets(loop, &given.own_low_hz, &given.own_high_hz);
+	if (status)
+		return status;
+	*limits = &given;
+	return sbdpd_limits_check(&given) ? cli_fail_library() : CLI_OK;
+}
+
+static bool has_own_band(const struct sbdpd_limits *limits)
+{
+	return limits->own_low_hz != limits->own_high_hz;
+}
+
+void cli_json_compliance(json_t *band, const struct sbdpd_limits *limits,
+			 const struct sbdpd_measurement *m)
+{
+	struct sbdpd_compliance verdict;
+
+	json_object_set_new(band, "centre_hz", cli_json_number(m->centre_hz));
+	json_object_set_new(band, "width_hz", cli_json_number(m->width_hz));
+	json_object_set_new(band, "noise_dbc", cli_json_number(m->noise_dbc));
+	if (!isnan(given.power_dbm))
+		json_object_set_new(band, "level_dbm",
+				    cli_json_number(m->level_dbc + given.power_dbm));
+	if (!limits)
+		return;
+	verdict = sbdpd_limits_judge(limits, m);
+	json_object_set_new(band, "level_dbm_mhz", cli_json_number(verdict.level_dbm_mhz));
+	json_object_set_new(band, "limit_dbm_mhz", cli_json_number(verdict.limit_dbm_mhz));
+	json_object_set_new(band, "margin_db", cli_json_number(verdict.margin_db));
+	json_object_set_new(band, "breach", json_boolean(verdict.margin_db < 0));
+	if (has_own_band(limits))
+		json_object_set_new(band, "desense_db", cli_json_number(verdict.desense_db));
+}
+
+void cli_print_compliance_heading(const struct sbdpd_limits *limits)
+{
+	if (limits)
+		printf("  %14s  %14s  %9s", "density", "limit", "margin");
+	if (limits && has_own_band(limits))
+		printf("  %15s", "desensitisation");
+}
+
+static void print_cell(double value, const char *unit)
+{
+	if (isfinite(value))
+		printf("  %6.1f %s", value, unit);
+	else
+		printf("  %*s", 7 + (int)strlen(unit), "-");
+}
+
+void cli_print_compliance(const struct sbdpd_limits *limits, const struct sbdpd_measurement *m)
+{
+	struct sbdpd_compliance verdict;
+
+	if (!limits)
+		return;
+	verdict = sbdpd_limits_judge(limits, m);
+	print_cell(verdict.level_dbm_mhz, "dBm/MHz");
+	print_cell(verdict.limit_dbm_mhz, "dBm/MHz");
+	print_cell(verdict.margin_db, "dB");
+	if (has_own_band(limits))
+		printf("  %12.1f dB", verdict.desense_db);
+	if (verdict.margin_db < 0)
+		printf("  BREACH");
+}

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A device's state, for people and as JSON. */
+#include <inttypes.h>
+#include <stdio.h>
+
+#include <sbdpd/predistorter.h>
+
+#include "shared/device.h"
+
+const char *cli_stream_name(const struct sbdpd_device_info *info)
+{
+	static const char *const names[] = {
+		[SBDPD_DEVICE_IDLE] = "idle", [SBDPD_DEVICE_RUNNING] = "running",
+		[SBDPD_DEVICE_LOOPING] = "looping", [SBDPD_DEVICE_FAILED] = "failed",
+	};
+
+	return info->stream < ARRAY_SIZE(names) ? names[info->stream] : "unknown";
+}
+
+static const char *underrun_name(const struct sbdpd_device_info *info)
+{
+	return info->wait_on_underrun ? "wait" : "silence";
+}
+
+static uint32_t reach(const struct sbdpd_device_info *info)
+{
+	return info->plan.dac_rate_hz ? sbdpd_plan_bands(&info->plan) : 0;
+}
+
+static json_t *json_sub_bands(const struct sbdpd_device_info *info,
+			      const struct sbdpd_coeffs *coeffs)
+{
+	json_t *list = json_array();
+
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
+		const struct sbdpd_band_coeffs *own = &coeffs->band[band];
+		struct sbdpd_band_info place;
+
+		if (!(reach(info) >> band & 1))
+			continue;
+		place = sbdpd_plan_band(&info->plan, band);
+		json_array_append_new(list, json_pack("{ss,sb,sf,sf,sf,si,si}",
+						      "band", sbdpd_band_name(band),
+						      "on", coeffs->mask >> band & 1,
+						      "centre_hz", place.centre_hz,
+						      "width_hz", place.width_hz,
+						      "working_rate_hz", place.working_rate_hz,
+						      "order", own->order,
+						      "taps", own->order ? own->taps : 0));
+	}
+	return list;
+}
+
+json_t *cli_json_device(const struct sbdpd_device_info *info, const struct sbdpd_coeffs *coeffs)
+{
+	const char *pilot = info->pilot.amplitude ? sbdpd_band_name(info->pilot.band) : NULL;
+
+	return json_pack("{ss,ss,sI,sI,sI,sI,ss?,so,so,ss?,si,si,sI,ss,si,so*}",
+			 "name", info->name,
+			 "stream", cli_stream_name(info),
+			 "streams", (json_int_t)info->streams,
+			 "sent_samples", (json_int_t)info->sent_samples,
+			 "generation", (json_int_t)info->generation,
+			 "update_sample", (json_int_t)info->update_sample,
+			 "isa", sbdpd_isa_name(info->isa),
+			 "plan", info->plan.dac_rate_hz ? cli_json_plan(&info->plan) : json_null(),
+			 "mask", cli_json_bands(info->mask),
+			 "pilot", pilot,
+			 "block_samples", info->block_samples,
+			 "queue_blocks", info->queue_blocks,
+			 "latency_ns", (json_int_t)info->latency_ns,
+			 "on_underrun", underrun_name(info),
+			 "separate_dacs", info->separate_dacs,
+			 "bands", coeffs ? json_sub_bands(info, coeffs) : NULL);
+}
+
+static void print_plan(const struct sbdpd_device_info *info)
+{
+	const struct sbdpd_plan *plan = &info->plan;
+
+	printf("  DAC:        %s\n", cli_hz(plan->dac_rate_hz).text);
+	printf("  input:      %s at %s\n", plan->input == SBDPD_INPUT_COMPOSITE ?
+	       "composite, split into carriers" : "two carriers",
+	       cli_hz(plan->carrier_rate_hz).text);
+	for (unsigned int c = 0; c < 2; c++)
+		printf("  carrier %u:  at %s, %s wide\n", c + 1, cli_hz(plan->offset_hz[c]).text,
+		       cli_hz(plan->width_hz[c]).text);
+	printf("  queue:      %u blocks of %u carrier samples; on an underrun, %s\n",
+	       info->queue_blocks, info->block_samples, underrun_name(info));
+	printf("  latency:    %.3f ms\n", 1e-6 * (double)info->latency_ns);
+}
+
+static void print_band(const struct sbdpd_device_info *info, const struct sbdpd_coeffs *coeffs,
+		       unsigned int band)
+{
+	struct sbdpd_band_info place = sbdpd_plan_band(&info->plan, band);
+	const struct sbdpd_band_coeffs *own = &coeffs->band[band];
+
+	printf("  %-9s %-5s %12s %12s  ", sbdpd_band_name(band),
+	       coeffs->mask >> band & 1 ? "on" : "off", cli_hz(place.centre_hz).text,
+	       cli_hz(place.width_hz).text);
+	if (own->order)
+		printf("order %u, %u tap%s", own->order, own->taps, own->taps == 1 ? "" : "s");
+	else
+		printf("none");
+	if (info->plan.separate >> band & 1)
+		printf("; separate DAC at %s", cli_hz(place.working_rate_hz).text);
+	puts(info->pilot.amplitude && info->pilot.band == band ? "; pilot" : "");
+}
+
+int cli_device_show(struct sbdpd_device *device)
+{
+	struct sbdpd_device_info info;
+	struct sbdpd_coeffs coeffs;
+
+	if (sbdpd_device_get(device, &info, &coeffs))
+		return cli_fail_library();
+	if (cli_json)
+		return cli_json_print(cli_json_device(&info, &coeffs));
+	printf("%s\n  stream:     %s", info.name, cli_stream_name(&info));
+	if (info.stream != SBDPD_DEVICE_IDLE)
+		printf(", %" PRIu64 " carrier samples sent", info.sent_samples);
+	printf("\n  path:       %s\n", sbdpd_isa_name(info.isa) ?: "unknown");
+	if (!info.plan.dac_rate_hz) {
+		puts("  plan:       none; set one with sbdpd plan or sbdpd load");
+		return CLI_OK;
+	}
+	print_plan(&info);
+	printf("\n  %-9s %-5s %12s %12s  %s\n", "sub-band", "state", "centre", "width",
+	       "coefficients");
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		if (reach(&info) >> band & 1)
+			print_band(&info, &coeffs, band);
+	return CLI_OK;
+}
