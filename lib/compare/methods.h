@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The paper's other methods, and the noise-free lab in which all methods are judged. */
-#ifndef SBDPD_METHODS_METHODS_H
-#define SBDPD_METHODS_METHODS_H
+#ifndef SBDPD_COMPARE_METHODS_H
+#define SBDPD_COMPARE_METHODS_H
 
 #include <sbdpd/compare.h>
 #include <sbdpd/plan.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Between the library's structures and the family's attributes. */
-#ifndef SBDPD_CONTROL_MESSAGE_H
-#define SBDPD_CONTROL_MESSAGE_H
+#ifndef SBDPD_DEVICE_MESSAGE_H
+#define SBDPD_DEVICE_MESSAGE_H
 
 #include <linux/sbdpd.h>
 #include <sbdpd/device.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#ifndef SBDPD_STREAM_PLANNED_H
-#define SBDPD_STREAM_PLANNED_H
+#ifndef SBDPD_DEVICE_PLANNED_H
+#define SBDPD_DEVICE_PLANNED_H
 
 #include <sbdpd/device.h>
 

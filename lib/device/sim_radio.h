@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#ifndef SBDPD_SIMULATE_SIM_RADIO_H
-#define SBDPD_SIMULATE_SIM_RADIO_H
+#ifndef SBDPD_DEVICE_SIM_RADIO_H
+#define SBDPD_DEVICE_SIM_RADIO_H
 
 #include <sbdpd/device.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A generic netlink socket that speaks to the sbdpd family. */
-#ifndef SBDPD_CONTROL_SOCKET_H
-#define SBDPD_CONTROL_SOCKET_H
+#ifndef SBDPD_DEVICE_SOCKET_H
+#define SBDPD_DEVICE_SOCKET_H
 
 #include <libmnl/libmnl.h>
 #include <linux/genetlink.h>

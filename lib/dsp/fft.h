@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Fourier transforms of any size, and what they do simply to a signal that repeats. */
-#ifndef SBDPD_SIGNAL_FFT_H
-#define SBDPD_SIGNAL_FFT_H
+#ifndef SBDPD_DSP_FFT_H
+#define SBDPD_DSP_FFT_H
 
 #include <complex.h>
 #include <stddef.h>

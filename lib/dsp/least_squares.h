@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Small regularised complex least squares. Matrices are square and stored by rows. */
-#ifndef SBDPD_ALGEBRA_LEAST_SQUARES_H
-#define SBDPD_ALGEBRA_LEAST_SQUARES_H
+#ifndef SBDPD_DSP_LEAST_SQUARES_H
+#define SBDPD_DSP_LEAST_SQUARES_H
 
 #include <complex.h>
 #include <stddef.h>

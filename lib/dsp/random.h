@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Seeded random numbers (SplitMix64) that are the same everywhere. Any state is a seed. */
-#ifndef SBDPD_SIGNAL_RANDOM_H
-#define SBDPD_SIGNAL_RANDOM_H
+#ifndef SBDPD_DSP_RANDOM_H
+#define SBDPD_DSP_RANDOM_H
 
 #include <complex.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Changes the rate of a stream by a ratio of whole numbers, or with 1/1 only filters it. */
-#ifndef SBDPD_SIGNAL_RESAMPLE_H
-#define SBDPD_SIGNAL_RESAMPLE_H
+#ifndef SBDPD_DSP_RESAMPLE_H
+#define SBDPD_DSP_RESAMPLE_H
 
 #include <complex.h>
 #include <stddef.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Plain operations on runs of complex samples. Full scale is 1.0, or 32768 counts. */
-#ifndef SBDPD_SIGNAL_VECTOR_H
-#define SBDPD_SIGNAL_VECTOR_H
+#ifndef SBDPD_DSP_VECTOR_H
+#define SBDPD_DSP_VECTOR_H
 
 #include <complex.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What is known of each board. Paths are those of settings.h. */
-#ifndef SBDPD_OBSERVE_PRESETS_H
-#define SBDPD_OBSERVE_PRESETS_H
+#ifndef SBDPD_IIO_PRESETS_H
+#define SBDPD_IIO_PRESETS_H
 
 /**
  * struct sbdpd_receiver_map - where a receiver's controls are; NULL for those that it lacks

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#ifndef SBDPD_OBSERVE_RECEIVER_H
-#define SBDPD_OBSERVE_RECEIVER_H
+#ifndef SBDPD_IIO_RECEIVER_H
+#define SBDPD_IIO_RECEIVER_H
 
 #include <pthread.h>
 

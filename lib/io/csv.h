@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* I,Q samples as text, one on each line. */
-#ifndef SBDPD_FILES_CSV_H
-#define SBDPD_FILES_CSV_H
+#ifndef SBDPD_IO_CSV_H
+#define SBDPD_IO_CSV_H
 
 #include <complex.h>
 

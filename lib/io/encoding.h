@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* How samples lie in a binary file: I, then Q. */
-#ifndef SBDPD_FILES_ENCODING_H
-#define SBDPD_FILES_ENCODING_H
+#ifndef SBDPD_IO_ENCODING_H
+#define SBDPD_IO_ENCODING_H
 
 #include <complex.h>
 #include <stdbool.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* One of a source's files: counts at a whole multiple of its rate, with a look ahead. */
-#ifndef SBDPD_FILES_FEED_H
-#define SBDPD_FILES_FEED_H
+#ifndef SBDPD_IO_FEED_H
+#define SBDPD_IO_FEED_H
 
 #include <complex.h>
 #include <stdbool.h>

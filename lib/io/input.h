@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A file or pipe that is being read, with the name that its errors carry. */
-#ifndef SBDPD_FILES_INPUT_H
-#define SBDPD_FILES_INPUT_H
+#ifndef SBDPD_IO_INPUT_H
+#define SBDPD_IO_INPUT_H
 
 #include <stdbool.h>
 #include <stdint.h>

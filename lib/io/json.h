@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The one reader and writer of JSON files. */
-#ifndef SBDPD_FILES_JSON_H
-#define SBDPD_FILES_JSON_H
+#ifndef SBDPD_IO_JSON_H
+#define SBDPD_IO_JSON_H
 
 #include <complex.h>
 #include <stdbool.h>

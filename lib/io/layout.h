@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Where the samples lie in a binary file, as SigMF metadata or a WAV header tells it. */
-#ifndef SBDPD_FILES_LAYOUT_H
-#define SBDPD_FILES_LAYOUT_H
+#ifndef SBDPD_IO_LAYOUT_H
+#define SBDPD_IO_LAYOUT_H
 
 #include <stdint.h>
 

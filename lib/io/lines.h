@@ -3,8 +3,8 @@
  * The one reader of text. It takes UTF-8, UTF-16 and UTF-32, with or without a byte-order
  * mark, and any line ending. Other bytes pass through as they are.
  */
-#ifndef SBDPD_FILES_LINES_H
-#define SBDPD_FILES_LINES_H
+#ifndef SBDPD_IO_LINES_H
+#define SBDPD_IO_LINES_H
 
 #include <stdbool.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Numbers in text, read and written alike in every locale. */
-#ifndef SBDPD_FILES_NUMBER_H
-#define SBDPD_FILES_NUMBER_H
+#ifndef SBDPD_IO_NUMBER_H
+#define SBDPD_IO_NUMBER_H
 
 #include <stdbool.h>
 

@@ -3,8 +3,8 @@
  * The one writer of files. A file appears, or replaces its old self, only when it is whole.
  * "-", pipes and devices are written directly.
  */
-#ifndef SBDPD_FILES_OUTPUT_H
-#define SBDPD_FILES_OUTPUT_H
+#ifndef SBDPD_IO_OUTPUT_H
+#define SBDPD_IO_OUTPUT_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the two ways of drawing a plot share. */
-#ifndef SBDPD_PLOT_PLOT_H
-#define SBDPD_PLOT_PLOT_H
+#ifndef SBDPD_IO_PLOT_H
+#define SBDPD_IO_PLOT_H
 
 #include <stdbool.h>
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#ifndef SBDPD_FILES_READER_H
-#define SBDPD_FILES_READER_H
+#ifndef SBDPD_IO_READER_H
+#define SBDPD_IO_READER_H
 
 #include <sbdpd/samples.h>
 

@@ -3,8 +3,8 @@
  * Splits one aligned observation into pilot, spur and noise. The pilot gives the loop's
  * gain, and every power and spectrum here is divided by it, so refers to the DAC.
  */
-#ifndef SBDPD_MEASURE_ANALYSIS_H
-#define SBDPD_MEASURE_ANALYSIS_H
+#ifndef SBDPD_LEARN_ANALYSIS_H
+#define SBDPD_LEARN_ANALYSIS_H
 
 #include <sbdpd/measure.h>
 

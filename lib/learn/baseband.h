@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A capture's carriers as one sub-band of the engine saw them. */
-#ifndef SBDPD_MEASURE_BASEBAND_H
-#define SBDPD_MEASURE_BASEBAND_H
+#ifndef SBDPD_LEARN_BASEBAND_H
+#define SBDPD_LEARN_BASEBAND_H
 
 #include <complex.h>
 #include <stdbool.h>

@@ -3,8 +3,8 @@
  * A stretch of a capture as spectra over the sub-band's width. There the band limit is a
  * choice of bins, and a tap or any other delay is a turn of each bin.
  */
-#ifndef SBDPD_MEASURE_COLUMNS_H
-#define SBDPD_MEASURE_COLUMNS_H
+#ifndef SBDPD_LEARN_COLUMNS_H
+#define SBDPD_LEARN_COLUMNS_H
 
 #include "dsp/fft.h"
 #include "learn/baseband.h"

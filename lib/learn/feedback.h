@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The observation on its own: its health, and its narrowing to one sub-band. */
-#ifndef SBDPD_MEASURE_FEEDBACK_H
-#define SBDPD_MEASURE_FEEDBACK_H
+#ifndef SBDPD_LEARN_FEEDBACK_H
+#define SBDPD_LEARN_FEEDBACK_H
 
 #include <complex.h>
 #include <stdbool.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Looks at sub-bands through a radio: runs the pilot, and says why a capture is of no use. */
-#ifndef SBDPD_MEASURE_PROBE_H
-#define SBDPD_MEASURE_PROBE_H
+#ifndef SBDPD_LEARN_PROBE_H
+#define SBDPD_LEARN_PROBE_H
 
 #include "learn/analysis.h"
 #include "learn/trouble.h"

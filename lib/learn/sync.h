@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Finds where, and at what frequency offset, a known waveform lies in an observation. */
-#ifndef SBDPD_MEASURE_SYNC_H
-#define SBDPD_MEASURE_SYNC_H
+#ifndef SBDPD_LEARN_SYNC_H
+#define SBDPD_LEARN_SYNC_H
 
 #include <sys/types.h>
 

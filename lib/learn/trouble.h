@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Why a capture is of no use, and what the user can do about it. */
-#ifndef SBDPD_MEASURE_TROUBLE_H
-#define SBDPD_MEASURE_TROUBLE_H
+#ifndef SBDPD_LEARN_TROUBLE_H
+#define SBDPD_LEARN_TROUBLE_H
 
 enum sbdpd_trouble {
 	SBDPD_TROUBLE_NONE,

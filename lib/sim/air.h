@@ -4,8 +4,8 @@
  * a capture can begin with what was sent a loop delay ago although the amplifier was not
  * running then. A frame is what the DACs take in the time of one carrier sample.
  */
-#ifndef SBDPD_SIMULATE_AIR_H
-#define SBDPD_SIMULATE_AIR_H
+#ifndef SBDPD_SIM_AIR_H
+#define SBDPD_SIM_AIR_H
 
 #include <stdbool.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Lines up a capture with the signal that caused it. */
-#ifndef SBDPD_MODEL_ALIGN_H
-#define SBDPD_MODEL_ALIGN_H
+#ifndef SBDPD_SIM_ALIGN_H
+#define SBDPD_SIM_ALIGN_H
 
 #include <complex.h>
 

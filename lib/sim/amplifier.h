@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the library's own code does with an amplifier model. */
-#ifndef SBDPD_MODEL_AMPLIFIER_H
-#define SBDPD_MODEL_AMPLIFIER_H
+#ifndef SBDPD_SIM_AMPLIFIER_H
+#define SBDPD_SIM_AMPLIFIER_H
 
 #include <complex.h>
 #include <math.h>

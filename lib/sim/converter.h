@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The simulated receiver's faults, noise and converter, at its output rate. */
-#ifndef SBDPD_MODEL_CONVERTER_H
-#define SBDPD_MODEL_CONVERTER_H
+#ifndef SBDPD_SIM_CONVERTER_H
+#define SBDPD_SIM_CONVERTER_H
 
 #include <sbdpd/simulator.h>
 

@@ -3,8 +3,8 @@
  * The simulator's stages at the high rate. They work in integers because an emulator, where
  * the simulated radio mostly runs, is several times slower at floating point.
  */
-#ifndef SBDPD_MODEL_STAGE_H
-#define SBDPD_MODEL_STAGE_H
+#ifndef SBDPD_SIM_STAGE_H
+#define SBDPD_SIM_STAGE_H
 
 #include <stdint.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A stand-in for a board: a small iiod on the loopback, within the test's process, so that the
- * real libiio is what the library talks to. Paths are those of lib/observe/settings.h.
+ * real libiio is what the library talks to. Paths are those of lib/iio/settings.h.
  */
 #ifndef SBDPD_STANDIN_H
 #define SBDPD_STANDIN_H

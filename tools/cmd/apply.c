@@ -7,7 +7,8 @@
 #include <sbdpd/predistorter.h>
 #include <sbdpd/profile.h>
 
-#include "frame/cli.h"
+#include "shared/input.h"
+#include "shared/plan.h"
 
 /* A block stays in the second-level cache on its way from the engine to the output. */
 #define BLOCK_DAC_SAMPLES	32768

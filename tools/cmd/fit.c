@@ -6,7 +6,7 @@
 
 #include <sbdpd/fit.h>
 
-#include "frame/cli.h"
+#include "shared/input.h"
 
 /* A model that is this much worse on new samples has learnt the noise. */
 #define OVERFIT_DB 3

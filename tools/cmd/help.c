@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "frame/frame.h"
+#include "shared/limits.h"
 
 static const char *man_folder;
 static bool completion;

@@ -3,7 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
+#include <sbdpd/samples.h>
+
 #include "shared/learning.h"
+#include "shared/limits.h"
+#include "shared/spectra.h"
 
 static const char *output, *plot, *convergence_plot, *coefficient_plot;
 

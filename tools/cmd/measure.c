@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdio.h>
 
+#include <sbdpd/samples.h>
+
 #include "shared/learning.h"
+#include "shared/limits.h"
+#include "shared/spectra.h"
 
 static const char *profile_path, *plot;
 static unsigned int bands;

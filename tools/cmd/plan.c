@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "shared/device.h"
+#include "shared/plan.h"
 
 static unsigned int input, bands, block_samples, queue_blocks;
 static bool composite;

@@ -8,6 +8,8 @@
 
 #include "shared/background.h"
 #include "shared/device.h"
+#include "shared/input.h"
+#include "shared/plan.h"
 
 /* A file of up to this many values is repeated from memory, and a longer one read again. */
 #define KEPT_VALUES (1 << 22)

@@ -8,7 +8,7 @@
 #include <sbdpd/plot.h>
 #include <sbdpd/spectrum.h>
 
-#include "frame/cli.h"
+#include "shared/input.h"
 
 #define BINS		1024
 #define OCCUPIED_SHARE	0.99

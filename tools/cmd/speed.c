@@ -6,6 +6,7 @@
 #include <sbdpd/profile.h>
 
 #include "shared/device.h"
+#include "shared/plan.h"
 
 /* The rest of the core goes to the writer's copy, to interrupts and to the DMA driver. */
 #define USABLE_SHARE 0.8

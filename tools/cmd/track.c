@@ -4,9 +4,11 @@
 #include <stdio.h>
 #include <time.h>
 
+#include <sbdpd/samples.h>
 #include <sbdpd/tracker.h>
 
 #include "shared/learning.h"
+#include "shared/limits.h"
 
 static const char *profile_path;
 static double interval_s = 0.1, save_interval_s = 60, duration_s = INFINITY;

@@ -4,8 +4,8 @@
  * CLI_COMMAND(). Its table of options drives parsing, --help, --config, the man page and
  * completion. cmd/generate.c is a short example.
  */
-#ifndef SBDPD_CLI_H
-#define SBDPD_CLI_H
+#ifndef SBDPD_TOOLS_FRAME_CLI_H
+#define SBDPD_TOOLS_FRAME_CLI_H
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -14,7 +14,6 @@
 
 #include <sbdpd/error.h>
 #include <sbdpd/plan.h>
-#include <sbdpd/source.h>
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -176,35 +175,5 @@ int cli_check_sample_output(const char *path);
 /* From this call on, SIGINT, SIGTERM and SIGHUP only interrupt system calls and set a flag. */
 void cli_catch_signals(void);
 bool cli_interrupted(void);
-
-/* --f1 --f2 --rate --bw1 --bw2 --carrier-rate --separate */
-extern const struct cli_option cli_plan_options[];
-
-/* Whether any of them was given. */
-bool cli_plan_given(void);
-
-/* Writes those that were given over @plan, and reopens its oversampling if that changes it. */
-void cli_plan_overlay(struct sbdpd_plan *plan);
-
-/*
- * Overlays @plan, which is zeroed or holds defaults, and lets @source (or NULL) supply what
- * it can. Then names any option that is still missing, and checks the plan against @mask.
- * Returns an exit status.
- */
-int cli_plan(struct sbdpd_plan *plan, struct sbdpd_source *source, uint32_t mask);
-
-/* --cc1 --cc2 --composite, and how to read them. */
-extern const struct cli_option cli_input_options[];
-/* Only --input-rate, --input-format and --input-gain, for files that are named otherwise. */
-extern const struct cli_option cli_raw_options[];
-
-/* Whether --cc1, --cc2 or --composite was given. */
-bool cli_input_given(void);
-struct sbdpd_read_options cli_read_options(void);
-
-/* Opens the input into @source and returns an exit status. */
-int cli_source_open(struct sbdpd_source **source);
-/* Warns of anything that reading had to pad or limit, and frees @source, which may be NULL. */
-void cli_source_close(struct sbdpd_source *source);
 
 #endif

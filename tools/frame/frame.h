@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the parts of the command's frame share. Subcommands need only cli.h. */
-#ifndef SBDPD_FRAME_H
-#define SBDPD_FRAME_H
+#ifndef SBDPD_TOOLS_FRAME_FRAME_H
+#define SBDPD_TOOLS_FRAME_FRAME_H
 
 #include "frame/cli.h"
 

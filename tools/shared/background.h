@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* --background, for subcommands that other commands must not overtake. */
-#ifndef SBDPD_CLI_BACKGROUND_H
-#define SBDPD_CLI_BACKGROUND_H
+#ifndef SBDPD_TOOLS_SHARED_BACKGROUND_H
+#define SBDPD_TOOLS_SHARED_BACKGROUND_H
 
 #include "frame/cli.h"
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the subcommands that work on a device share. Each int is an exit status. */
-#ifndef SBDPD_CLI_DEVICE_H
-#define SBDPD_CLI_DEVICE_H
+#ifndef SBDPD_TOOLS_SHARED_DEVICE_H
+#define SBDPD_TOOLS_SHARED_DEVICE_H
 
 #include <sbdpd/device.h>
 #include <sbdpd/receiver.h>

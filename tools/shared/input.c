@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The options that name the engine's input. */
 #include <math.h>
 
-#include "frame/cli.h"
+#include "shared/input.h"
 
 static const char *carrier_path[2], *composite_path, *format[2];
 static double rate_hz[2], gain_db;

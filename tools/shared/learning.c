@@ -6,7 +6,9 @@
 
 #include <sbdpd/amplifier.h>
 
+#include "shared/input.h"
 #include "shared/learning.h"
+#include "shared/plan.h"
 
 /* Learning plays no more of long files than this many DAC samples. */
 #define MAX_DAC_SAMPLES	(1 << 24)

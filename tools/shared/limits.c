@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Emission limits and the own receiver: their options, and the columns that they add to reports. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include <sbdpd/text.h>
 
-#include "shared/learning.h"
+#include "shared/limits.h"
 
 #define MAX_LIMITS	64
 #define MAX_TEXT	200

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The options that make a plan. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "frame/cli.h"
+#include "shared/plan.h"
 
 static double offset_hz[2], width_hz[2], dac_rate_hz, carrier_rate_hz;
 static unsigned int separate;

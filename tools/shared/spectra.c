@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The plots of learn and measure. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include <sbdpd/plot.h>
 
-#include "shared/learning.h"
+#include "shared/limits.h"
+#include "shared/spectra.h"
 
 #define MHZ		1e6
 #define TEXT_COLUMNS	76

@@ -7,6 +7,9 @@
 #include <sbdpd/text.h>
 
 #include "cmd/compare/compare.h"
+#include "shared/input.h"
+#include "shared/plan.h"
+#include "shared/spectra.h"
 
 #define IM3		(1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER)
 #define IM5		(1U << SBDPD_IM5_UPPER | 1U << SBDPD_IM5_LOWER)

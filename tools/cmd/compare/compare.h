@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the parts of sbdpd compare share. Each int is an exit status. */
-#ifndef SBDPD_TOOLS_COMPARE_H
-#define SBDPD_TOOLS_COMPARE_H
+#ifndef SBDPD_TOOLS_CMD_COMPARE_COMPARE_H
+#define SBDPD_TOOLS_CMD_COMPARE_COMPARE_H
 
 #include <sbdpd/compare.h>
 

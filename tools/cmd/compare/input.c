@@ -7,6 +7,8 @@
 #include <sbdpd/generate.h>
 
 #include "cmd/compare/compare.h"
+#include "shared/input.h"
+#include "shared/plan.h"
 
 #define OFFSET_HZ	10000000
 #define WIDTH_HZ	1000000

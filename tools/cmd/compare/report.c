@@ -6,6 +6,7 @@
 #include <sbdpd/plot.h>
 
 #include "cmd/compare/compare.h"
+#include "shared/spectra.h"
 
 /* A spectrum is drawn down to this far below the carriers' power. */
 #define DEPTH_DB 110

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The options that name the engine's input. */
+#ifndef SBDPD_TOOLS_SHARED_INPUT_H
+#define SBDPD_TOOLS_SHARED_INPUT_H
+
+#include <sbdpd/source.h>
+
+#include "frame/cli.h"
+
+/* --cc1 --cc2 --composite, and how to read them. */
+extern const struct cli_option cli_input_options[];
+/* Only --input-rate, --input-format and --input-gain, for files that are named otherwise. */
+extern const struct cli_option cli_raw_options[];
+
+/* Whether --cc1, --cc2 or --composite was given. */
+bool cli_input_given(void);
+struct sbdpd_read_options cli_read_options(void);
+
+/* Opens the input into @source and returns an exit status. */
+int cli_source_open(struct sbdpd_source **source);
+/* Warns of anything that reading had to pad or limit, and frees @source, which may be NULL. */
+void cli_source_close(struct sbdpd_source *source);
+
+#endif

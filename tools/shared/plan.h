@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The options that make a plan. */
+#ifndef SBDPD_TOOLS_SHARED_PLAN_H
+#define SBDPD_TOOLS_SHARED_PLAN_H
+
+#include <sbdpd/source.h>
+
+#include "frame/cli.h"
+
+/* --f1 --f2 --rate --bw1 --bw2 --carrier-rate --separate */
+extern const struct cli_option cli_plan_options[];
+
+/* Whether any of them was given. */
+bool cli_plan_given(void);
+
+/* Writes those that were given over @plan, and reopens its oversampling if that changes it. */
+void cli_plan_overlay(struct sbdpd_plan *plan);
+
+/*
+ * Overlays @plan, which is zeroed or holds defaults, and lets @source (or NULL) supply what
+ * it can. Then names any option that is still missing, and checks the plan against @mask.
+ * Returns an exit status.
+ */
+int cli_plan(struct sbdpd_plan *plan, struct sbdpd_source *source, uint32_t mask);
+
+#endif
