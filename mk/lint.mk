@@ -4,7 +4,7 @@
 LINT := $(O)/lint
 FETCH := selftests/vm/fetch
 
-.PHONY: lint lint-files lint-modules
+.PHONY: lint lint-files lint-includes lint-modules
 lint: need-build+libraries+guest+lint+bench
 	@$(MAKE) -s -k $(PARALLEL) -Otarget O=$(LINT) WERROR=1 LINUX=$$($(FETCH) source) lint-files
 	@echo "lint: clean"
@@ -22,7 +22,10 @@ TIDIED := $(filter-out $(MODULE_FILES),$(filter %.c,$(FILES)))
 
 lint-files: $(C_FILES:%=$(O)/%.checkpatch) $(TIDIED:%=$(O)/%.tidy) $(call objects,$(BUILT)) \
 	$(SHELL_FILES:%=$(O)/%.shellcheck) $(patsubst %,$(O)/%.mypy,$(filter %.py,$(FILES))) \
-	$(if $(filter kernel/% uapi/%,$(C_FILES)),lint-modules)
+	$(if $(C_FILES),lint-includes) $(if $(filter kernel/% uapi/%,$(C_FILES)),lint-modules)
+
+lint-includes:
+	/usr/bin/python3 mk/includes.py
 
 passed = mkdir -p $(@D) && touch $@
 
