@@ -39,6 +39,8 @@ $(O)/tools/%.checkpatch: CHECKPATCH += --ignore SPLIT_STRING
 # The modules are held to all of --strict, and the rest to its line length.
 TOLERATED = $(if $(filter $<,$(MODULE_FILES)),^$$,: CHECK:(?!LONG_LINE))
 
+# In a git checkout, checkpatch would leave a cache of names in the tree.
+$(O)/%.checkpatch: export GIT_DIR := /nonexistent
 $(O)/%.checkpatch: % .checkpatch.conf
 	head -n 1 $< | grep -q SPDX-License-Identifier || { echo "$<:1: no SPDX line"; exit 1; }
 	! $(LINUX)/scripts/checkpatch.pl --strict $(CHECKPATCH) -f $< 2>&1 | grep -vP '$(TOLERATED)'
