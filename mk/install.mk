@@ -13,10 +13,17 @@ DKMSDIR ?= $(PREFIX)/src/sbdpd-$(VERSION)
 
 MODULE_SOURCES = Kbuild $(shell find kernel uapi -name '*.[ch]' ! -name '*.mod.c' \
 	-o -name Kbuild -o -name '*.mk')
+# The manual's pages, and every picture and file that they link to.
+LINK_PATTERN := \]\(\K[^)\#:]+(?=[)\#])
+links = $(shell grep -ohP '$(LINK_PATTERN)' $(1))
+PAGES = $(wildcard docs/*.md)
+MANUAL = $(sort README.md $(PAGES) $(call links,README.md) \
+	$(patsubst docs/../%,%,$(addprefix docs/,$(call links,$(PAGES)))))
 TRACK_CONF = "$(DESTDIR)$(SYSCONFDIR)/sbdpd/track.conf"
 
-# $(call put,FOLDER,FILES[,MODE]) and $(call fill,TEMPLATE,PATH)
+# $(call put,FOLDER,FILES[,MODE]), the same keeping the files' folders, and $(call fill,TEMPLATE,PATH)
 put = install -D -m $(or $(3),644) -t "$(DESTDIR)$(1)" $(2)
+put_tree = for file in $(2); do install -D -m 644 $$file "$(DESTDIR)$(1)/$$file" || exit; done
 fill = sed $(foreach name,VERSION PACKAGES PREFIX BINDIR LIBDIR INCLUDEDIR SYSCONFDIR,$\
 	-e 's|@$(name)@|$($(name))|g' ) $(1) | install -D -m 644 /dev/stdin "$(DESTDIR)$(2)"
 
@@ -43,16 +50,14 @@ install-command: all $(if $(CROSS_COMPILE),,install-manual)
 	test -e $(TRACK_CONF) || install -D -m 644 tools/system/track.conf $(TRACK_CONF)
 	$(call put,$(DATADIR)/sbdpd/dts,kernel/dts/*.dtso kernel/dts/bindings/*.yaml)
 	$(call put,$(DATADIR)/sbdpd/dts,kernel/dts/apply-overlay,755)
-	$(call put,$(DATADIR)/doc/sbdpd,$(wildcard README.md docs/*.md docs/*.svg))
+	$(call put_tree,$(DATADIR)/doc/sbdpd,$(MANUAL))
 
 install-manual: manual
 	$(call put,$(DATADIR)/man/man1,$(O)/man/*.1)
 	install -D -m 644 $(O)/sbdpd.bash "$(DESTDIR)$(DATADIR)/bash-completion/completions/sbdpd"
 
 install-dkms:
-	for file in $(MODULE_SOURCES); do \
-		install -D -m 644 $$file "$(DESTDIR)$(DKMSDIR)/$$file" || exit; \
-	done
+	$(call put_tree,$(DKMSDIR),$(MODULE_SOURCES))
 	$(call fill,kernel/dkms.conf.in,$(DKMSDIR)/dkms.conf)
 
 # From a copy, so that debhelper leaves nothing in the tree.
