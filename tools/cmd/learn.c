@@ -5,6 +5,7 @@
 
 #include <sbdpd/samples.h>
 
+#include "shared/compliance.h"
 #include "shared/learning.h"
 #include "shared/limits.h"
 #include "shared/spectra.h"
