@@ -7,7 +7,7 @@
 
 #include "core/error.h"
 #include "dsp/vector.h"
-#include "learn/adapter.h"
+#include "learn/loop.h"
 
 /* The default time on air for each sub-band, in captures; more where noise is the limit. */
 #define FEW_CAPTURES	6.4

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "core/error.h"
-#include "learn/adapter.h"
+#include "learn/loop.h"
 
 #define DEFAULT_BLOCK_SAMPLES	1000
 /* More weights must remove this share of what is left, and -80 dBc or -38 dB of the spur. */

@@ -4,7 +4,7 @@
 
 #include "core/error.h"
 #include "dsp/vector.h"
-#include "learn/carriers.h"
+#include "learn/calibration.h"
 #include "learn/probe.h"
 
 #define DEFAULT_DURATION_S	4e-3

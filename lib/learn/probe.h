@@ -3,7 +3,7 @@
 #ifndef SBDPD_LEARN_PROBE_H
 #define SBDPD_LEARN_PROBE_H
 
-#include "learn/analysis.h"
+#include "learn/synchronise.h"
 #include "learn/trouble.h"
 
 /**

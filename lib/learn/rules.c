@@ -10,7 +10,7 @@
 #include "core/error.h"
 #include "dsp/least_squares.h"
 #include "dsp/vector.h"
-#include "learn/lesson.h"
+#include "learn/equations.h"
 
 #define POWER_ROUNDS 3
 

@@ -6,7 +6,7 @@
 
 #include "core/error.h"
 #include "dsp/vector.h"
-#include "learn/adapter.h"
+#include "learn/loop.h"
 #include "learn/weights.h"
 
 /* Powers this close count as one level. */

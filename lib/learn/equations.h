@@ -3,7 +3,7 @@
 #ifndef SBDPD_LEARN_LESSON_H
 #define SBDPD_LEARN_LESSON_H
 
-#include "learn/analysis.h"
+#include "learn/synchronise.h"
 #include "learn/basis.h"
 
 /**

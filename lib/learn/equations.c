@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <math.h>
 
-#include "learn/lesson.h"
+#include "learn/equations.h"
 #include "learn/weights.h"
 
 static const double complex no_weights[SBDPD_MAX_WEIGHTS];

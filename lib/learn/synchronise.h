@@ -9,7 +9,7 @@
 #include <sbdpd/measure.h>
 
 #include "learn/columns.h"
-#include "learn/sync.h"
+#include "learn/correlate.h"
 
 /* The amplifier's gain for the injection varies with the envelopes: a polynomial in them. */
 #define SBDPD_GAIN_TERMS	3

@@ -4,8 +4,8 @@
 #include "core/error.h"
 #include "dsp/vector.h"
 #include "learn/baseband.h"
-#include "learn/carriers.h"
-#include "learn/sync.h"
+#include "learn/calibration.h"
+#include "learn/correlate.h"
 
 /* Below this share clipping takes no power to speak of, and above that too little is left. */
 #define FEW_CLIPPED	0.01

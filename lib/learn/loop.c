@@ -6,7 +6,7 @@
 
 #include "core/error.h"
 #include "dsp/vector.h"
-#include "learn/adapter.h"
+#include "learn/loop.h"
 #include "learn/weights.h"
 
 #define DEFAULT_ORDER	9

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "learn/estimate.h"
+#include "learn/average.h"
 #include "learn/weights.h"
 
 /* A step misses by this share of its power, since the loop is not quite the pilot's gain. */

@@ -7,7 +7,7 @@
 #ifndef SBDPD_LEARN_ESTIMATE_H
 #define SBDPD_LEARN_ESTIMATE_H
 
-#include "learn/lesson.h"
+#include "learn/equations.h"
 
 /**
  * struct sbdpd_estimate - the captures of one sub-band so far; all zero for none

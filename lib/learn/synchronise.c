@@ -5,7 +5,7 @@
 #include "core/error.h"
 #include "dsp/least_squares.h"
 #include "dsp/vector.h"
-#include "learn/analysis.h"
+#include "learn/synchronise.h"
 
 /* Far above the rounding of single-precision spectra, and far below any receiver's noise. */
 #define RIDGE		1e-11

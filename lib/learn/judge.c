@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <math.h>
 
-#include "learn/guard.h"
+#include "learn/judge.h"
 #include "learn/weights.h"
 
 /* As powers: 1 dB, and the 5 dB by which what is left of a spur varies along a signal. */

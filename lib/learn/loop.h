@@ -3,8 +3,8 @@
 #ifndef SBDPD_LEARN_ADAPTER_H
 #define SBDPD_LEARN_ADAPTER_H
 
-#include "learn/estimate.h"
-#include "learn/guard.h"
+#include "learn/average.h"
+#include "learn/judge.h"
 #include "learn/probe.h"
 
 /**

@@ -10,7 +10,7 @@
 #include "core/error.h"
 #include "dsp/fft.h"
 #include "dsp/vector.h"
-#include "learn/sync.h"
+#include "learn/correlate.h"
 
 /* A peak must be this many times the mean. Chance passes it once in 10^13 delays. */
 #define THRESHOLD	30
