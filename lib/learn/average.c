@@ -11,57 +11,57 @@
 #define COUPLING	0.003
 /* What the basis cannot express pulls one capture's weights by this share of its power. */
 #define MISFIT_PULL	0.1
-/* Chance can make a capture differ from the blend by this many times the power expected. */
-#define CHANCE		4
+/* Chance can make a capture differ from the average by this many times the power expected. */
+#define OUTLIER		4
 /* Older captures fade, so that slow drift is followed. */
 #define MAX_CAPTURES	12
 /* The gain's variation is believed once the pilots' signal-to-noise ratios add up to this. */
-#define GAIN_TRUST	3000
+#define COMPRESSION_SNR	3000
 
-static void match_scale(struct sbdpd_estimate *estimate, const struct sbdpd_lesson *lesson)
+static void match_scale(struct sbdpd_average *average, const struct sbdpd_equations *eq)
 {
-	const struct sbdpd_baseband *reference = &lesson->analysis->reference;
-	struct sbdpd_shape shape = lesson->analysis->columns.shape;
+	const struct sbdpd_baseband *reference = eq->signal->reference;
+	struct sbdpd_shape shape = eq->signal->columns.shape;
 	double growth[SBDPD_MAX_WEIGHTS];
 
-	if (memcmp(&shape, &estimate->shape, sizeof(shape)))
-		memset(estimate, 0, sizeof(*estimate));
-	for (size_t i = 0; i < lesson->size; i++)
-		growth[i] = sbdpd_weight_growth(lesson->band, (unsigned int)(i % shape.terms),
-						sqrt(estimate->near_scale / reference->near_scale),
-						sqrt(estimate->far_scale / reference->far_scale));
-	for (size_t i = 0; i < lesson->size; i++) {
-		estimate->target[i] *= growth[i];
-		for (size_t j = 0; j < lesson->size; j++)
-			estimate->gram[i * lesson->size + j] *= growth[i] * growth[j];
+	if (memcmp(&shape, &average->shape, sizeof(shape)))
+		memset(average, 0, sizeof(*average));
+	for (size_t i = 0; i < eq->size; i++)
+		growth[i] = sbdpd_weight_growth(eq->band, (unsigned int)(i % shape.terms),
+						sqrt(average->near_scale / reference->near_scale),
+						sqrt(average->far_scale / reference->far_scale));
+	for (size_t i = 0; i < eq->size; i++) {
+		average->target[i] *= growth[i];
+		for (size_t j = 0; j < eq->size; j++)
+			average->gram[i * eq->size + j] *= growth[i] * growth[j];
 	}
-	estimate->shape = shape;
-	estimate->near_scale = reference->near_scale;
-	estimate->far_scale = reference->far_scale;
+	average->shape = shape;
+	average->near_scale = reference->near_scale;
+	average->far_scale = reference->far_scale;
 }
 
-static void blend_gain(struct sbdpd_estimate *estimate, const struct sbdpd_analysis *an)
+static void add_compression(struct sbdpd_average *average, const struct sbdpd_response *response)
 {
-	double old = fmin(0.8 * estimate->gain_snr, 1e5), fresh = fmin(an->pilot_snr, 1e5);
+	double old = fmin(0.8 * average->compression_snr, 1e5), fresh = fmin(response->snr, 1e5);
 
 	for (int i = 0; i < SBDPD_GAIN_TERMS; i++)
-		estimate->local_gain[i] += (an->local_gain[i] - estimate->local_gain[i]) * fresh /
-					   (old + fresh);
-	estimate->gain_snr = old + fresh;
+		average->compression[i] += (response->compression[i] - average->compression[i]) *
+					   fresh / (old + fresh);
+	average->compression_snr = old + fresh;
 }
 
 /*
  * At the peaks the amplifier compresses the injection too, and a plain step would fall short
  * just where the spur is strongest. Dividing by the gain at each instant makes it Newton's.
  */
-static void correlate_at_input(const struct sbdpd_estimate *estimate, struct sbdpd_analysis *an,
-			       double complex *cross)
+static void correlate_at_input(const struct sbdpd_average *average,
+			       struct sbdpd_error_signal *s, double complex *cross)
 {
-	double trust = estimate->gain_snr / (estimate->gain_snr + GAIN_TRUST);
-	const struct sbdpd_baseband *reference = &an->reference;
-	struct sbdpd_columns *c = &an->columns;
+	double shrinkage = average->compression_snr / (average->compression_snr + COMPRESSION_SNR);
+	const struct sbdpd_baseband *reference = s->reference;
+	struct sbdpd_columns *c = &s->columns;
 
-	sbdpd_columns_to_time(c, an->spur);
+	sbdpd_columns_to_time(c, s->e);
 	for (size_t n = 0; n < c->count; n++) {
 		double term[SBDPD_GAIN_TERMS], size;
 		double complex change = -1;
@@ -69,71 +69,70 @@ static void correlate_at_input(const struct sbdpd_estimate *estimate, struct sbd
 		sbdpd_monomials(reference->a[c->first + n], reference->b[c->first + n],
 				SBDPD_GAIN_TERMS, term);
 		for (int i = 0; i < SBDPD_GAIN_TERMS; i++)
-			change += estimate->local_gain[i] * term[i];
-		change *= trust;
+			change += average->compression[i] * term[i];
+		change *= shrinkage;
 		size = creal(change * conj(change));
 		if (size > 0.25)
 			change *= 0.5 / sqrt(size);
 		c->time[n] /= (float complex)(1 + change);
 	}
-	sbdpd_columns_to_spectrum(c, an->residual);
-	sbdpd_columns_correlate(c, an->residual, cross);
+	sbdpd_columns_to_spectrum(c, s->scratch);
+	sbdpd_columns_correlate(c, s->scratch, cross);
 }
 
-static double misfit_scatter(const struct sbdpd_lesson *lesson, const double complex *alone)
+static double misfit_variance(const struct sbdpd_equations *eq, const double complex *alone)
 {
-	const struct sbdpd_analysis *an = lesson->analysis;
-
-	/* Through strong noise, a misfit this small is only the error in the noise's level. */
-	return MISFIT_PULL * fmax(sbdpd_lesson_outcome(lesson, alone) - 1.05 * an->noise, 0);
+	/* Through strong noise, a misfit this small is only the error in the noise's estimate. */
+	return MISFIT_PULL * fmax(sbdpd_equations_error(eq, alone) - 1.05 * eq->powers.noise, 0);
 }
 
-int sbdpd_estimate_add(struct sbdpd_estimate *estimate, const struct sbdpd_lesson *lesson,
-		       const struct sbdpd_subspace *space, double disturbance)
+int sbdpd_average_add(struct sbdpd_average *average, const struct sbdpd_equations *eq,
+		      const struct sbdpd_subspace *space, double disturbance)
 {
 	double complex alone[SBDPD_MAX_WEIGHTS], cross[SBDPD_MAX_WEIGHTS];
 	double complex target[SBDPD_MAX_WEIGHTS];
-	const double complex *gram = lesson->analysis->columns.gram;
-	double scatter, surprise, bias, old_bias, old_scatter = 0, kept = 0;
-	int err = sbdpd_lesson_fit(lesson, space, alone);
+	const double complex *gram = eq->signal->columns.gram;
+	double variance, innovation, bias, old_bias, old_variance = 0, k = 0;
+	int err = sbdpd_equations_solve(eq, space, alone);
 
 	if (err)
 		return err;
-	match_scale(estimate, lesson);
-	blend_gain(estimate, lesson->analysis);
-	correlate_at_input(estimate, lesson->analysis, cross);
-	sbdpd_lesson_target(lesson, cross, target);
+	match_scale(average, eq);
+	add_compression(average, &eq->signal->response);
+	correlate_at_input(average, eq->signal, cross);
+	sbdpd_equations_target(eq, cross, target);
 
-	estimate->noise_scatter = lesson->analysis->noise * space->functions * space->taps /
-				  (double)lesson->analysis->columns.bins;
-	scatter = estimate->noise_scatter + misfit_scatter(lesson, alone);
-	surprise = sbdpd_lesson_distance(lesson, alone);
-	bias = (STEP_ERROR + 1 / lesson->analysis->pilot_snr) * surprise;
-	old_bias = estimate->bias + COUPLING * disturbance;
-	if (estimate->captures) {
-		old_scatter = 1 / fmin(estimate->captures, MAX_CAPTURES);
-		/* A larger surprise than chance allows means that something has changed. */
-		old_bias = fmax(old_bias, surprise - CHANCE * scatter * (1 + old_scatter));
-		kept = (scatter + bias) / (scatter + bias + scatter * old_scatter + old_bias);
+	average->noise_variance = eq->powers.noise * space->functions * space->taps /
+				  (double)eq->signal->columns.bins;
+	variance = average->noise_variance + misfit_variance(eq, alone);
+	innovation = sbdpd_equations_change(eq, alone);
+	bias = (STEP_ERROR + 1 / eq->signal->response.snr) * innovation;
+	old_bias = average->bias + COUPLING * disturbance;
+	if (average->captures) {
+		old_variance = 1 / fmin(average->captures, MAX_CAPTURES);
+		/* A larger innovation than chance allows means that something has changed. */
+		old_bias = fmax(old_bias, innovation - OUTLIER * variance * (1 + old_variance));
+		k = (variance + bias) / (variance + bias + variance * old_variance + old_bias);
 	}
-	for (size_t i = 0; i < lesson->size * lesson->size; i++)
-		estimate->gram[i] = kept * estimate->gram[i] + (1 - kept) * gram[i];
-	for (size_t i = 0; i < lesson->size; i++)
-		estimate->target[i] = kept * estimate->target[i] + (1 - kept) * target[i];
-	estimate->captures = 1 / (kept * kept * old_scatter + (1 - kept) * (1 - kept));
-	estimate->bias = pow(kept * sqrt(old_bias) + (1 - kept) * sqrt(bias), 2);
-	estimate->scatter = scatter;
+	for (size_t i = 0; i < eq->size * eq->size; i++)
+		average->gram[i] = k * average->gram[i] + (1 - k) * gram[i];
+	for (size_t i = 0; i < eq->size; i++)
+		average->target[i] = k * average->target[i] + (1 - k) * target[i];
+	average->captures = 1 / (k * k * old_variance + (1 - k) * (1 - k));
+	average->bias = pow(k * sqrt(old_bias) + (1 - k) * sqrt(bias), 2);
+	average->variance = variance;
 	return 0;
 }
 
-int sbdpd_estimate_solve(const struct sbdpd_estimate *estimate, const struct sbdpd_lesson *lesson,
-			 const struct sbdpd_subspace *space, double complex *weights)
+int sbdpd_average_solve(const struct sbdpd_average *average, const struct sbdpd_equations *eq,
+			const struct sbdpd_subspace *space, double complex *weights)
 {
 	/* G is expected to be about as large where there were no samples as where there were. */
-	double doubt = estimate->scatter / estimate->captures / (space->functions * space->taps) /
-		       (lesson->uncancelled + lesson->analysis->noise);
-	double penalty = sbdpd_least_penalty(estimate->gram) +
-			 doubt * creal(estimate->gram[0]);
+	double weight_variance = average->variance / average->captures /
+				 (space->functions * space->taps) /
+				 (eq->uncancelled + eq->powers.noise);
+	double penalty = sbdpd_least_penalty(average->gram) +
+			 weight_variance * creal(average->gram[0]);
 
-	return sbdpd_subspace_solve(space, estimate->gram, estimate->target, penalty, weights);
+	return sbdpd_subspace_solve(space, average->gram, average->target, penalty, weights);
 }

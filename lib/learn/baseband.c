@@ -8,6 +8,7 @@
 
 /* -70 dBFS: ten counts. */
 #define SILENT_POWER	1e-7
+#define PEAK_MARGIN	1.05
 #define BLOCK_S		100e-6
 /* The filter rings for about this many carrier samples where a capture is cut. */
 #define EDGE_SAMPLES	8
@@ -39,8 +40,8 @@ int sbdpd_raise_carrier(const struct sbdpd_plan *plan, const struct sbdpd_captur
 }
 
 /* Weighing each block's power by itself leaves the silent ones out, with no threshold. */
-static void survey_blocks(struct sbdpd_survey *survey, float complex *const x[2], size_t count,
-			  size_t block)
+static void sum_blocks(struct sbdpd_carrier_stats *stats, float complex *const x[2], size_t count,
+		       size_t block)
 {
 	double sum[2] = { 0 }, squares[2] = { 0 }, both = 0, both_squares = 0;
 	size_t blocks;
@@ -59,14 +60,14 @@ static void survey_blocks(struct sbdpd_survey *survey, float complex *const x[2]
 		both_squares += power[0] * power[1];
 	}
 	for (int c = 0; c < 2; c++) {
-		survey->power[c] = sum[c] / (double)blocks;
-		survey->active_power += sum[c] > 0 ? squares[c] / sum[c] : 0;
+		stats->power[c] = sum[c] / (double)blocks;
+		stats->active_power += sum[c] > 0 ? squares[c] / sum[c] : 0;
 	}
-	survey->duty = both > 0 ? both * both / both_squares / (double)blocks : 0;
+	stats->duty = both > 0 ? both * both / both_squares / (double)blocks : 0;
 }
 
-static void survey_products(struct sbdpd_survey *survey, float complex *const x[2], size_t count,
-			    unsigned int upper)
+static void sum_products(struct sbdpd_carrier_stats *stats, float complex *const x[2], size_t count,
+			 unsigned int upper)
 {
 	/* Every third sample gives these means closely enough. */
 	for (size_t n = 0; n < count; n += 3) {
@@ -75,22 +76,22 @@ static void survey_products(struct sbdpd_survey *survey, float complex *const x[
 
 		for (unsigned int band = 0; band < SBDPD_BANDS; band += 2) {
 			product *= a * b;
-			survey->u_power[band] += product * a;
-			survey->u_power[band + 1] += product * b;
+			stats->u_power[band] += product * a;
+			stats->u_power[band + 1] += product * b;
 		}
 	}
 }
 
 /* Fills in @x, which the caller frees whatever this returns. */
-static int raise_and_survey(struct sbdpd_survey *survey, const struct sbdpd_plan *plan,
-			    const struct sbdpd_capture *capture, unsigned int factor,
-			    float complex *x[2])
+static int raise_carriers(struct sbdpd_carrier_stats *stats, const struct sbdpd_plan *plan,
+			  const struct sbdpd_capture *capture, unsigned int factor,
+			  float complex *x[2])
 {
 	size_t count = capture->carrier_samples * factor, edge = (size_t)EDGE_SAMPLES * factor;
 	double narrowest_hz = fmin(plan->width_hz[0], plan->width_hz[1]);
 	double block_s = fmax(BLOCK_S, 50 / narrowest_hz);
 
-	*survey = (struct sbdpd_survey){ 0 };
+	*stats = (struct sbdpd_carrier_stats){ 0 };
 	for (unsigned int c = 0; c < 2; c++) {
 		int err;
 
@@ -104,27 +105,33 @@ static int raise_and_survey(struct sbdpd_survey *survey, const struct sbdpd_plan
 	if (count <= 2 * edge)
 		return 0;
 	for (unsigned int c = 0; c < 2; c++)
-		survey->peak[c] = sqrt(sbdpd_peak_power(x[c] + edge, count - 2 * edge));
-	survey_blocks(survey, x, count, (size_t)(block_s * plan->carrier_rate_hz * factor));
-	survey_products(survey, x, count, sbdpd_plan_band(plan, SBDPD_IM3_UPPER).near);
+		stats->peak[c] = sqrt(sbdpd_peak_power(x[c] + edge, count - 2 * edge));
+	sum_blocks(stats, x, count, (size_t)(block_s * plan->carrier_rate_hz * factor));
+	sum_products(stats, x, count, sbdpd_plan_band(plan, SBDPD_IM3_UPPER).near);
 	return 0;
 }
 
-int sbdpd_survey(struct sbdpd_survey *survey, const struct sbdpd_plan *plan,
-		 const struct sbdpd_capture *capture)
+int sbdpd_carrier_stats(struct sbdpd_carrier_stats *stats, const struct sbdpd_plan *plan,
+			const struct sbdpd_capture *capture)
 {
 	float complex *x[2] = { NULL };
-	int err = raise_and_survey(survey, plan, capture, plan->oversampling[0], x);
+	int err = raise_carriers(stats, plan, capture, plan->oversampling[0], x);
 
 	free(x[0]);
 	free(x[1]);
 	return err;
 }
 
-bool sbdpd_survey_silent(const struct sbdpd_survey *survey)
+uint32_t sbdpd_peak_for(const struct sbdpd_carrier_stats *stats, unsigned int carrier)
 {
-	double a = survey->power[0], b = survey->power[1];
-	double u_power = survey->u_power[SBDPD_IM3_UPPER] + survey->u_power[SBDPD_IM3_LOWER];
+	return (uint32_t)fmin(fmax(PEAK_MARGIN * stats->peak[carrier] * SBDPD_FULL_SCALE, 16),
+			      65535);
+}
+
+bool sbdpd_carriers_silent(const struct sbdpd_carrier_stats *stats)
+{
+	double a = stats->power[0], b = stats->power[1];
+	double u_power = stats->u_power[SBDPD_IM3_UPPER] + stats->u_power[SBDPD_IM3_LOWER];
 
 	return fmin(a, b) < SILENT_POWER || u_power < 1e-3 * a * b * (a + b);
 }
@@ -172,7 +179,7 @@ int sbdpd_baseband_init(struct sbdpd_baseband *reference, const struct sbdpd_pla
 		.near_scale = pow(peak[info.near] / (double)SBDPD_FULL_SCALE, 2),
 		.far_scale = pow(peak[!info.near] / (double)SBDPD_FULL_SCALE, 2),
 	};
-	err = raise_and_survey(&reference->survey, plan, capture, info.oversampling, x);
+	err = raise_carriers(&reference->stats, plan, capture, info.oversampling, x);
 	reference->u = info.near ? x[1] : x[0];
 	reference->pilot = info.near ? x[0] : x[1];
 	if (err)

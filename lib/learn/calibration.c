@@ -24,7 +24,7 @@ static double share_above(const float complex *x, size_t count, float limit)
  * A receiver that is set for spurs clips on a carrier. How often it does so tells the gain,
  * once @x has the phase of @y: a modulation need not look the same at every angle.
  */
-static float clipping_level(float complex *x, const float complex *y, size_t count, double step,
+static float clipping_point(float complex *x, const float complex *y, size_t count, double step,
 			    double share)
 {
 	float low = 0, high = (float)sqrt(sbdpd_peak_power(x, count));
@@ -45,48 +45,48 @@ static float clipping_level(float complex *x, const float complex *y, size_t cou
 	return high;
 }
 
-static double compare(const struct sbdpd_capture *capture, const struct sbdpd_feedback_wave *wave,
-		      const struct sbdpd_sync *sync, float complex *x, bool alone)
+static double compare(const struct sbdpd_capture *capture, const struct sbdpd_narrowband *wave,
+		      const struct sbdpd_match *match, float complex *x, bool alone)
 {
-	size_t first = (size_t)((ssize_t)sync->first + sync->lag), skipped;
+	size_t first = (size_t)((ssize_t)match->first + match->lag), skipped;
 	double scale = capture->rate_hz / wave->rate_hz, full_scale, share;
 	struct sbdpd_capture part = *capture;
 
 	skipped = (size_t)((double)first * scale);
 	part.observation += 2 * skipped;
-	part.observed_samples = (size_t)fmin((double)sync->count * scale,
+	part.observed_samples = (size_t)fmin((double)match->count * scale,
 					     (double)(capture->observed_samples - skipped));
 	share = sbdpd_feedback_clipped(&part, &full_scale);
 	if (share < FEW_CLIPPED)
-		return sbdpd_mean_power(wave->y + first, sync->count) /
-		       sbdpd_mean_power(x, sync->count);
+		return sbdpd_mean_power(wave->y + first, match->count) /
+		       sbdpd_mean_power(x, match->count);
 	if (share > MOST_CLIPPED || !alone)
 		return 0;
-	return pow(full_scale / clipping_level(x, wave->y + first, sync->count,
-					       sync->offset_hz / wave->rate_hz, share), 2);
+	return pow(full_scale / clipping_point(x, wave->y + first, match->count,
+					       match->offset_hz / wave->rate_hz, share), 2);
 }
 
 static int find_carrier(const struct sbdpd_plan *plan, const struct sbdpd_capture *capture,
-			unsigned int carrier, const struct sbdpd_feedback_wave *wave,
+			unsigned int carrier, const struct sbdpd_narrowband *wave,
 			double *power_gain)
 {
-	struct sbdpd_sync_search search = {
+	struct sbdpd_search search = {
 		.count = capture->carrier_samples * plan->oversampling[0],
 		.span_hz = SBDPD_OFFSET_SPAN_HZ,
 	};
 	double other_hz = fabs(plan->offset_hz[!carrier] - capture->centre_hz) -
 			  plan->width_hz[!carrier] / 2.0;
 	float complex *x = calloc(search.count + 1, sizeof(*x));
-	struct sbdpd_sync sync = { 0 };
+	struct sbdpd_match match = { 0 };
 	int result;
 
 	if (!x)
 		return sbdpd_no_memory();
 	search.pattern[0] = x;
 	result = sbdpd_raise_carrier(plan, capture, carrier, plan->oversampling[0], x) ?:
-		 sbdpd_sync_find(&sync, wave, &search);
+		 sbdpd_find_pattern(&match, wave, &search);
 	if (result > 0)
-		*power_gain = compare(capture, wave, &sync, x + sync.first,
+		*power_gain = compare(capture, wave, &match, x + match.first,
 				      other_hz > 0.45 * capture->rate_hz);
 	free(x);
 	return result < 0 ? result : 0;
@@ -104,7 +104,7 @@ int sbdpd_carrier_gain(struct sbdpd_radio *radio, const struct sbdpd_capture_req
 		.clear_hz = fabs(request->centre_hz - plan->offset_hz[!carrier]) -
 			    plan->width_hz[!carrier] / 2.0,
 	};
-	struct sbdpd_feedback_wave wave;
+	struct sbdpd_narrowband wave;
 	struct sbdpd_capture capture;
 	int err = sbdpd_radio_capture(radio, request, &capture);
 

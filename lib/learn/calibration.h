@@ -3,8 +3,8 @@
  * Levels are given against the carriers, but the pilot measures the loop only at its own
  * sub-band, where the amplifier's gain may be several dB from theirs.
  */
-#ifndef SBDPD_LEARN_CARRIERS_H
-#define SBDPD_LEARN_CARRIERS_H
+#ifndef SBDPD_LEARN_CALIBRATION_H
+#define SBDPD_LEARN_CALIBRATION_H
 
 #include <stdbool.h>
 

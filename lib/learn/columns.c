@@ -116,7 +116,7 @@ static void make_gram(struct sbdpd_columns *c)
 		memcpy(c->time, c->term + j * c->bins, c->bins * sizeof(*c->time));
 		for (size_t lag = 0; lag < c->shape.taps; lag++) {
 			for (size_t k = 0; k < c->bins && lag; k++)
-				c->time[k] *= c->tap[k];
+				c->time[k] *= c->unit_delay[k];
 			for (size_t i = 0; i < (lag ? terms : j + 1); i++) {
 				double complex sum;
 
@@ -142,16 +142,16 @@ int sbdpd_columns_init(struct sbdpd_columns *c, const struct sbdpd_baseband *ref
 	c->fft = sbdpd_fft_new(c->size);
 	c->window = calloc(c->count, sizeof(*c->window));
 	c->time = calloc(c->size, sizeof(*c->time));
-	c->tap = calloc(c->bins, sizeof(*c->tap));
+	c->unit_delay = calloc(c->bins, sizeof(*c->unit_delay));
 	c->term = calloc(c->bins * c->shape.terms, sizeof(*c->term));
 	c->gram = calloc(weights * weights, sizeof(*c->gram));
-	if (!c->fft || !c->window || !c->time || !c->tap || !c->term || !c->gram)
+	if (!c->fft || !c->window || !c->time || !c->unit_delay || !c->term || !c->gram)
 		return sbdpd_no_memory();
 
 	make_window(c);
 	for (size_t k = 0; k < c->bins; k++)
-		c->tap[k] = 1;
-	sbdpd_columns_delay(c, c->tap, 1);
+		c->unit_delay[k] = 1;
+	sbdpd_columns_delay(c, c->unit_delay, 1);
 	sbdpd_columns_expand(c, reference, reference->u, c->shape.terms, c->term);
 	make_gram(c);
 	return 0;
@@ -162,7 +162,7 @@ void sbdpd_columns_release(struct sbdpd_columns *c)
 	sbdpd_fft_free(c->fft);
 	free(c->window);
 	free(c->time);
-	free(c->tap);
+	free(c->unit_delay);
 	free(c->term);
 	free(c->gram);
 	*c = (struct sbdpd_columns){ 0 };
@@ -174,7 +174,7 @@ void sbdpd_columns_correlate(struct sbdpd_columns *c, const float complex *spect
 	memcpy(c->time, spectrum, c->bins * sizeof(*c->time));
 	for (size_t t = 0; t < c->shape.taps; t++) {
 		for (size_t k = 0; k < c->bins && t; k++)
-			c->time[k] *= conjf(c->tap[k]);
+			c->time[k] *= conjf(c->unit_delay[k]);
 		for (size_t i = 0; i < c->shape.terms; i++)
 			*cross++ = sbdpd_columns_dot(c, c->term + i * c->bins, c->time);
 	}
@@ -193,7 +193,7 @@ void sbdpd_columns_add(struct sbdpd_columns *c, const double complex *weights,
 				c->time[k] += weight * term[k];
 		}
 		for (size_t k = 0; k < c->bins && t; k++)
-			c->time[k] *= c->tap[k];
+			c->time[k] *= c->unit_delay[k];
 	}
 	for (size_t k = 0; k < c->bins; k++)
 		spectrum[k] += c->time[k];

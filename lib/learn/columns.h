@@ -38,7 +38,7 @@ void sbdpd_monomials(double a, double b, unsigned int terms, double *value);
  * @fft: the transform
  * @window: tapers the stretch's ends; a spectrum's energy is then the waveform's mean power
  * @time: @size samples to work in
- * @tap: each bin's turn for a delay of one sample
+ * @unit_delay: each bin's turn for a delay of one sample
  * @term: the spectrum of each u a^i b^j
  * @gram: the mean of conj(column i) times column j, by rows
  */
@@ -51,7 +51,7 @@ struct sbdpd_columns {
 	struct sbdpd_fft *fft;
 	float *window;
 	float complex *time;
-	float complex *tap;
+	float complex *unit_delay;
 	float complex *term;
 	double complex *gram;
 };

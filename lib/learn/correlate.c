@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * The search runs on sums of a few samples, at a rate near the sub-band's width. Spurs come
- * in spikes, so each delay's correlation is held against its own chance level, the
+ * in spikes, so each delay's correlation is held against its own variance under chance, the
  * correlation of the two envelopes.
  */
 #include <stdlib.h>
@@ -56,7 +56,7 @@ static void transform(struct correlator *c, struct spectra *to, const float comp
 	sbdpd_fft_forward(c->fft, to->envelope, to->envelope);
 }
 
-/* Leaves each delay's chance level, inverted, in place of the pattern's envelope. */
+/* Leaves each delay's variance under chance, inverted, in place of the pattern's envelope. */
 static void take_pattern(struct correlator *c, const float complex *pattern, size_t count)
 {
 	float complex *chance = c->pattern.envelope;
@@ -97,8 +97,8 @@ static double correlate(struct correlator *c, ssize_t bins, ssize_t *best_lag)
 }
 
 /* Tries offsets half a cycle apart, from the expected one outwards. */
-static bool scan(struct correlator *c, struct sbdpd_sync *sync,
-		 const struct sbdpd_feedback_wave *wave, const struct sbdpd_sync_search *search)
+static bool scan(struct correlator *c, struct sbdpd_match *match,
+		 const struct sbdpd_narrowband *wave, const struct sbdpd_search *search)
 {
 	double bin_hz = wave->rate_hz / (double)(c->step * c->size);
 	double step_hz = fmax(wave->rate_hz / 2 / fmin((double)wave->count, (double)search->count),
@@ -108,15 +108,15 @@ static bool scan(struct correlator *c, struct sbdpd_sync *sync,
 	for (int i = 0; i <= 2 * steps; i++) {
 		int away = i & 1 ? (i + 1) / 2 : -i / 2;
 
-		sync->offset_hz = search->offset_hz + away * step_hz;
-		if (correlate(c, lround(sync->offset_hz / bin_hz), &sync->lag) > THRESHOLD)
+		match->offset_hz = search->offset_hz + away * step_hz;
+		if (correlate(c, lround(match->offset_hz / bin_hz), &match->lag) > THRESHOLD)
 			return true;
 	}
 	return false;
 }
 
-static int find_lag(struct sbdpd_sync *sync, const struct sbdpd_feedback_wave *wave,
-		    const struct sbdpd_sync_search *search)
+static int find_lag(struct sbdpd_match *match, const struct sbdpd_narrowband *wave,
+		    const struct sbdpd_search *search)
 {
 	size_t step = (size_t)fmax(wave->rate_hz / (0.75 * wave->width_hz), 1);
 	size_t observed = wave->count / step, known = search->count / step;
@@ -140,32 +140,34 @@ static int find_lag(struct sbdpd_sync *sync, const struct sbdpd_feedback_wave *w
 	} else {
 		found = sbdpd_no_memory();
 	}
-	for (int i = 0; i < SBDPD_SYNC_PATTERNS && search->pattern[i] && !found; i++) {
+	for (int i = 0; i < SBDPD_SEARCH_PATTERNS && search->pattern[i] && !found; i++) {
 		take_pattern(&c, search->pattern[i], search->count);
-		found = scan(&c, sync, wave, search);
+		found = scan(&c, match, wave, search);
 	}
-	sync->slack = step + 1;
+	match->slack = step + 1;
 	sbdpd_fft_free(c.fft);
 	free(c.work);
 	return found;
 }
 
-/* A stretch of the overlap: its correlation, the pattern's energy, and the chance level. */
+/* A stretch of the overlap: its correlation, the pattern's energy, and the former's variance. */
 struct part {
 	double complex sum;
 	double energy;
 	double chance;
 };
 
-static void correlate_blocks(struct part *block, const struct sbdpd_sync *sync,
+static void correlate_blocks(struct part *block, const struct sbdpd_match *match,
 			     const float complex *y, const float complex *pattern)
 {
-	size_t length = sync->count / BLOCKS;
+	size_t length = match->count / BLOCKS;
 
 	for (size_t i = 0; i < BLOCKS; i++) {
+		size_t first = match->first + i * length;
+
 		block[i] = (struct part){ 0 };
-		for (size_t n = sync->first + i * length; n < sync->first + (i + 1) * length; n++) {
-			float complex product = y[(ssize_t)n + sync->lag] * conjf(pattern[n]);
+		for (size_t n = first; n < first + length; n++) {
+			float complex product = y[(ssize_t)n + match->lag] * conjf(pattern[n]);
 
 			block[i].sum += product;
 			block[i].energy += sbdpd_norm(pattern[n]);
@@ -228,9 +230,9 @@ static bool is_lost(struct part good, struct part rest)
 }
 
 /* Samples that were dropped or put in, with no flag to say so, leave one side misaligned. */
-static void cut_at_gap(struct sbdpd_sync *sync, const struct part *block, double cycles)
+static void cut_at_gap(struct sbdpd_match *match, const struct part *block, double cycles)
 {
-	size_t length = sync->count / BLOCKS;
+	size_t length = match->count / BLOCKS;
 	struct part upto[BLOCKS + 1] = { 0 };
 	int first = 0, end = BLOCKS;
 	struct part good;
@@ -255,51 +257,51 @@ static void cut_at_gap(struct sbdpd_sync *sync, const struct part *block, double
 	good = between(upto, first, end);
 	first = is_lost(good, between(upto, 0, first)) ? first + 1 : 0;
 	if (is_lost(good, between(upto, end, BLOCKS)))
-		sync->count = (size_t)(end - 1) * length;
-	sync->first += (size_t)first * length;
-	sync->count -= (size_t)first * length;
+		match->count = (size_t)(end - 1) * length;
+	match->first += (size_t)first * length;
+	match->count -= (size_t)first * length;
 }
 
-static void refine(struct sbdpd_sync *sync, const struct sbdpd_feedback_wave *wave,
-		   const struct sbdpd_sync_search *search)
+static void refine(struct sbdpd_match *match, const struct sbdpd_narrowband *wave,
+		   const struct sbdpd_search *search)
 {
-	size_t length = sync->count / BLOCKS;
+	size_t length = match->count / BLOCKS;
 	double span_s = (double)(length * BLOCKS) / wave->rate_hz;
 	struct part block[BLOCKS], best_block[BLOCKS];
 	double best = -1, best_cycles = 0;
 
-	for (int i = 0; i < SBDPD_SYNC_PATTERNS && search->pattern[i]; i++) {
-		double cycles = sync->offset_hz * span_s, strength;
+	for (int i = 0; i < SBDPD_SEARCH_PATTERNS && search->pattern[i]; i++) {
+		double cycles = match->offset_hz * span_s, strength;
 
-		correlate_blocks(block, sync, wave->y, search->pattern[i]);
+		correlate_blocks(block, match, wave->y, search->pattern[i]);
 		strength = find_cycles(block, &cycles);
 		if (i && strength <= best)
 			continue;
 		best = strength;
 		best_cycles = cycles;
-		sync->pattern = search->pattern[i];
+		match->pattern = search->pattern[i];
 		memcpy(best_block, block, sizeof(block));
 	}
-	sync->offset_hz = best_cycles / span_s;
-	cut_at_gap(sync, best_block, best_cycles);
+	match->offset_hz = best_cycles / span_s;
+	cut_at_gap(match, best_block, best_cycles);
 }
 
-int sbdpd_sync_find(struct sbdpd_sync *sync, const struct sbdpd_feedback_wave *wave,
-		    const struct sbdpd_sync_search *search)
+int sbdpd_find_pattern(struct sbdpd_match *match, const struct sbdpd_narrowband *wave,
+		       const struct sbdpd_search *search)
 {
-	int found = find_lag(sync, wave, search);
+	int found = find_lag(match, wave, search);
 	ssize_t end;
 	size_t whole;
 
 	if (found <= 0)
 		return found;
-	end = (ssize_t)wave->count - sync->lag;
-	sync->first = sync->lag < 0 ? (size_t)-sync->lag : 0;
-	whole = ((size_t)end < search->count ? (size_t)end : search->count) - sync->first;
-	sync->count = whole;
-	refine(sync, wave, search);
+	end = (ssize_t)wave->count - match->lag;
+	match->first = match->lag < 0 ? (size_t)-match->lag : 0;
+	whole = ((size_t)end < search->count ? (size_t)end : search->count) - match->first;
+	match->count = whole;
+	refine(match, wave, search);
 	/* The misaligned side blurred the frequency. */
-	if (sync->count < whole && sync->count >= MIN_OVERLAP)
-		refine(sync, wave, search);
-	return sync->count >= MIN_OVERLAP;
+	if (match->count < whole && match->count >= MIN_OVERLAP)
+		refine(match, wave, search);
+	return match->count >= MIN_OVERLAP;
 }

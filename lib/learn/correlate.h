@@ -1,32 +1,32 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Finds where, and at what frequency offset, a known waveform lies in an observation. */
-#ifndef SBDPD_LEARN_SYNC_H
-#define SBDPD_LEARN_SYNC_H
+#ifndef SBDPD_LEARN_CORRELATE_H
+#define SBDPD_LEARN_CORRELATE_H
 
 #include <sys/types.h>
 
 #include "learn/feedback.h"
 
-#define SBDPD_SYNC_PATTERNS	2
+#define SBDPD_SEARCH_PATTERNS	2
 /* The largest frequency offset that is looked for. */
 #define SBDPD_OFFSET_SPAN_HZ	2500
 
 /**
- * struct sbdpd_sync_search - what to look for
+ * struct sbdpd_search - what to look for
  * @pattern: waveforms at the observation's rate, the likeliest first; the rest may be NULL
  * @count: the length of each
  * @offset_hz: the frequency offset expected
  * @span_hz: how far from it to look, on each side
  */
-struct sbdpd_sync_search {
-	const float complex *pattern[SBDPD_SYNC_PATTERNS];
+struct sbdpd_search {
+	const float complex *pattern[SBDPD_SEARCH_PATTERNS];
 	size_t count;
 	double offset_hz;
 	double span_hz;
 };
 
 /**
- * struct sbdpd_sync - what was found
+ * struct sbdpd_match - what was found
  * @pattern: the strongest of the patterns
  * @lag: the observation's sample n + @lag shows the pattern's sample n
  * @slack: @lag may be off by this many samples
@@ -34,7 +34,7 @@ struct sbdpd_sync_search {
  * @first: the pattern's first sample in the longest stretch that was observed without a gap
  * @count: the length of that stretch
  */
-struct sbdpd_sync {
+struct sbdpd_match {
 	const float complex *pattern;
 	ssize_t lag;
 	size_t slack;
@@ -44,7 +44,7 @@ struct sbdpd_sync {
 };
 
 /* Returns 1 if a pattern was found, 0 if not, or -ENOMEM. */
-int sbdpd_sync_find(struct sbdpd_sync *sync, const struct sbdpd_feedback_wave *wave,
-		    const struct sbdpd_sync_search *search);
+int sbdpd_find_pattern(struct sbdpd_match *match, const struct sbdpd_narrowband *wave,
+		       const struct sbdpd_search *search);
 
 #endif

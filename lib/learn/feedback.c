@@ -53,7 +53,7 @@ double sbdpd_feedback_clipped(const struct sbdpd_capture *capture, double *full_
 	return below && held > below && (is_rail(top) || share > 0.15) ? share : 0;
 }
 
-static double find_step(const struct sbdpd_capture *capture)
+static double find_lsb(const struct sbdpd_capture *capture)
 {
 	const float *x = capture->observation;
 	float step = INFINITY;
@@ -97,7 +97,7 @@ struct sbdpd_place sbdpd_band_place(const struct sbdpd_plan *plan, unsigned int 
 	};
 }
 
-static struct sbdpd_resampler *new_filter(const struct sbdpd_feedback_wave *wave, double clear_hz,
+static struct sbdpd_resampler *new_filter(const struct sbdpd_narrowband *wave, double clear_hz,
 					  double rate_hz)
 {
 	double stop_hz = fmax(fmin(0.8 * wave->width_hz, clear_hz), 0.575 * wave->width_hz);
@@ -127,7 +127,7 @@ static void centre(float complex *x, const struct sbdpd_capture *capture, bool i
 		sbdpd_mix(x, x, count, -shift_hz / capture->rate_hz, 0);
 }
 
-int sbdpd_feedback_narrow(struct sbdpd_feedback_wave *wave, const struct sbdpd_place *place,
+int sbdpd_feedback_narrow(struct sbdpd_narrowband *wave, const struct sbdpd_place *place,
 			  const struct sbdpd_capture *capture, bool invert)
 {
 	double shift_hz = place->centre_hz - capture->centre_hz;
@@ -137,12 +137,12 @@ int sbdpd_feedback_narrow(struct sbdpd_feedback_wave *wave, const struct sbdpd_p
 	float complex *x;
 	int err = 0;
 
-	*wave = (struct sbdpd_feedback_wave){
+	*wave = (struct sbdpd_narrowband){
 		.rate_hz = place->rate_hz,
 		.width_hz = fmin(fmin(place->width_hz, flat_hz), FLAT_SHARE * place->rate_hz),
-		.step = find_step(capture),
+		.lsb = find_lsb(capture),
 	};
-	wave->rounding = wave->step * wave->step / 6 * wave->width_hz / capture->rate_hz;
+	wave->rounding = wave->lsb * wave->lsb / 6 * wave->width_hz / capture->rate_hz;
 	if (wave->width_hz < place->width_hz / 4)
 		return sbdpd_fail(EINVAL,
 				  "a receiver at %.6g MS/s around %.6g MHz sees too little of %s; it needs %.4g MS/s around %.6g MHz",
@@ -163,7 +163,7 @@ int sbdpd_feedback_narrow(struct sbdpd_feedback_wave *wave, const struct sbdpd_p
 	return err;
 }
 
-int sbdpd_feedback_is_noise(const struct sbdpd_feedback_wave *wave)
+int sbdpd_feedback_is_noise(const struct sbdpd_narrowband *wave)
 {
 	struct sbdpd_spectrum *spectrum = sbdpd_spectrum_new(wave->rate_hz, 256);
 	double part_hz = wave->width_hz / NOISE_PARTS, low = INFINITY, high = 0;

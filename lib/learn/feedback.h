@@ -8,6 +8,9 @@
 
 #include <sbdpd/radio.h>
 
+/* A spur that clips less than this still shows the way down, and then clips no more. */
+#define SBDPD_MAX_CLIPPED	0.08
+
 /**
  * struct sbdpd_place - a sub-band or a carrier, to narrow an observation to
  * @name: for messages
@@ -27,20 +30,20 @@ struct sbdpd_place {
 struct sbdpd_place sbdpd_band_place(const struct sbdpd_plan *plan, unsigned int band);
 
 /**
- * struct sbdpd_feedback_wave - one sub-band of an observation
+ * struct sbdpd_narrowband - one sub-band of an observation
  * @y: at baseband and at the working rate, without the receiver's DC offset
  * @count: how many samples
  * @rate_hz: the working rate
  * @width_hz: the part of the sub-band that the receiver passes
- * @step: the step between the receiver's values
+ * @lsb: the distance between the receiver's values
  * @rounding: the power that rounding to them adds within @width_hz
  */
-struct sbdpd_feedback_wave {
+struct sbdpd_narrowband {
 	float complex *y;
 	size_t count;
 	double rate_hz;
 	double width_hz;
-	double step;
+	double lsb;
 	double rounding;
 };
 
@@ -51,10 +54,10 @@ bool sbdpd_feedback_silent(const struct sbdpd_capture *capture);
 double sbdpd_feedback_clipped(const struct sbdpd_capture *capture, double *full_scale);
 
 /* With @invert, undoes an inverted spectrum. The caller frees @wave->y whatever this returns. */
-int sbdpd_feedback_narrow(struct sbdpd_feedback_wave *wave, const struct sbdpd_place *place,
+int sbdpd_feedback_narrow(struct sbdpd_narrowband *wave, const struct sbdpd_place *place,
 			  const struct sbdpd_capture *capture, bool invert);
 
 /* 1 if @wave is flat and steady like a receiver's own noise, 0 if not, or -ENOMEM. */
-int sbdpd_feedback_is_noise(const struct sbdpd_feedback_wave *wave);
+int sbdpd_feedback_is_noise(const struct sbdpd_narrowband *wave);
 
 #endif

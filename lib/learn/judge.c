@@ -7,48 +7,72 @@
 /* As powers: 1 dB, and the 5 dB by which what is left of a spur varies along a signal. */
 #define SMALL_RISE	1.26
 #define CHANCE_RISE	3.2
-/* The good level is forgotten this fast, so that one lucky capture does not rule for ever. */
+/* The good ratio is forgotten this fast, so that one lucky capture does not rule for ever. */
 #define AGEING		1.1
 /* As an amplitude, the most that a change in one sub-band does to another. */
 #define MAX_COUPLING	0.5
 /* Steps are blamed for a rise of this many times their size; for a second rise, of more. */
 #define OVERSHOOT	1.5
 #define MAX_OVERSHOOT	10
+#define MIN_STEP_SCALE	0.125
 
-enum sbdpd_guard_verdict sbdpd_guard_judge(struct sbdpd_guard *guard, double level, double u_power)
+enum verdict { BETTER, UNSURE, WORSE };
+
+void sbdpd_guard_reset(struct sbdpd_guard *guard)
 {
-	double good = sqrt(guard->ratio * u_power) + MAX_COUPLING * guard->other_moves;
-	double rise = sqrt(level) - good, doubt = guard->doubt;
-
-	guard->doubt = 0;
-	if (!guard->armed || !guard->own_moves || level <= AGEING * good * good)
-		return SBDPD_GUARD_BETTER;
-	if (level <= (guard->on ? CHANCE_RISE : SMALL_RISE) * good * good) {
-		guard->ratio *= AGEING;
-		return SBDPD_GUARD_UNSURE;
-	}
-	if (!doubt && (!guard->on || rise < OVERSHOOT * guard->own_moves))
-		return SBDPD_GUARD_WORSE;
-	/* The steps were too small to be the cause, unless the next one makes it worse again. */
-	if (doubt && level <= SMALL_RISE * doubt * u_power)
-		return SBDPD_GUARD_BETTER;
-	if (doubt && rise < MAX_OVERSHOOT * guard->own_moves)
-		return SBDPD_GUARD_WORSE;
-	guard->doubt = level / u_power;
-	return SBDPD_GUARD_UNSURE;
+	*guard = (struct sbdpd_guard){ .step_scale = 1 };
 }
 
-void sbdpd_guard_keep(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
-		      unsigned int band, const struct sbdpd_measurement *measurement, double ratio)
+static enum verdict compare(struct sbdpd_guard *guard, double spur, double u_power)
 {
-	*guard = (struct sbdpd_guard){
-		.armed = true,
-		.on = coeffs->mask >> band & 1,
-		.coeffs = coeffs->band[band],
-		.peak = { coeffs->peak[0], coeffs->peak[1] },
-		.measurement = *measurement,
-		.ratio = ratio,
-	};
+	double good = sqrt(guard->ratio * u_power) + MAX_COUPLING * guard->other_steps;
+	double rise = sqrt(spur) - good, unexplained = guard->unexplained_ratio;
+
+	guard->unexplained_ratio = 0;
+	if (!guard->armed || !guard->own_steps || spur <= AGEING * good * good)
+		return BETTER;
+	if (spur <= (guard->on ? CHANCE_RISE : SMALL_RISE) * good * good) {
+		guard->ratio *= AGEING;
+		return UNSURE;
+	}
+	if (!unexplained && (!guard->on || rise < OVERSHOOT * guard->own_steps))
+		return WORSE;
+	/* The steps were too small to be the cause, unless the next one makes it worse again. */
+	if (unexplained && spur <= SMALL_RISE * unexplained * u_power)
+		return BETTER;
+	if (unexplained && rise < MAX_OVERSHOOT * guard->own_steps)
+		return WORSE;
+	guard->unexplained_ratio = spur / u_power;
+	return UNSURE;
+}
+
+bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
+		 const struct sbdpd_equations *eq, const struct sbdpd_measurement *measurement)
+{
+	const struct sbdpd_baseband *reference = eq->signal->reference;
+	double u_power = creal(eq->signal->columns.gram[0]) *
+			 sbdpd_weight_growth(eq->band, 0, reference->near_scale,
+					     reference->far_scale);
+	/* Well below the noise, the spur's estimate is too unsteady to judge by. */
+	double spur = fmax(eq->powers.spur, eq->powers.noise / 4);
+	enum verdict verdict = compare(guard, spur, u_power);
+
+	if (verdict == WORSE) {
+		guard->step_scale = fmax(guard->step_scale / 2, MIN_STEP_SCALE);
+		guard->reverts++;
+	} else if (verdict == BETTER) {
+		*guard = (struct sbdpd_guard){
+			.armed = true,
+			.on = coeffs->mask >> eq->band & 1,
+			.coeffs = coeffs->band[eq->band],
+			.peak = { coeffs->peak[0], coeffs->peak[1] },
+			.measurement = *measurement,
+			.ratio = spur / u_power,
+			.step_scale = fmin(guard->step_scale * (guard->own_steps ? 1.4 : 1), 1),
+			.reverts = guard->own_steps ? 0 : guard->reverts,
+		};
+	}
+	return verdict != WORSE;
 }
 
 int sbdpd_guard_restore(struct sbdpd_guard *guard, const struct sbdpd_plan *plan,
@@ -56,6 +80,6 @@ int sbdpd_guard_restore(struct sbdpd_guard *guard, const struct sbdpd_plan *plan
 {
 	coeffs->band[band] = guard->coeffs;
 	coeffs->mask = (coeffs->mask & ~(1U << band)) | (uint32_t)guard->on << band;
-	guard->own_moves = 0;
+	guard->own_steps = 0;
 	return sbdpd_weights_move_peak(&coeffs->band[band], plan, band, guard->peak, coeffs->peak);
 }

@@ -1,23 +1,33 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Judges each step by the capture that follows it, and keeps the last good coefficients. */
-#ifndef SBDPD_LEARN_GUARD_H
-#define SBDPD_LEARN_GUARD_H
-
-#include <stdbool.h>
+/*
+ * Step 6: judge. A step is judged by the capture that follows it, against the last good
+ * coefficients. Their spur over the power of u, rho, carries over to other stretches of signal,
+ * and other sub-bands' steps may have added to it. So the amplitude to expect is
+ *
+ *	sqrt(rho mean |u|^2) + 0.5 (sum of the other steps' amplitudes)
+ *
+ * A step that leaves much more is taken back, and the step size is halved.
+ */
+#ifndef SBDPD_LEARN_JUDGE_H
+#define SBDPD_LEARN_JUDGE_H
 
 #include <sbdpd/measure.h>
 
+#include "learn/equations.h"
+
 /**
- * struct sbdpd_guard - one sub-band's guard; all zero before the first capture
+ * struct sbdpd_guard - one sub-band's last good coefficients
  * @armed: there are good coefficients
  * @on: they had the sub-band on
  * @coeffs: the coefficients
  * @peak: the peaks that they go with
  * @measurement: the spur under them
- * @ratio: its power over that of u, which carries over to other stretches of the signal
- * @own_moves: the sum of the amplitudes of this sub-band's steps since
- * @other_moves: that of the other sub-bands'
- * @doubt: the ratio at a rise that no step explained, or 0
+ * @ratio: rho
+ * @own_steps: the sum of the amplitudes of this sub-band's steps since
+ * @other_steps: that of the other sub-bands'
+ * @unexplained_ratio: rho after a rise that no step explained, or 0
+ * @step_scale: the share of the step size that is used
+ * @reverts: how many steps were taken back since the last that helped
  */
 struct sbdpd_guard {
 	bool armed;
@@ -26,22 +36,18 @@ struct sbdpd_guard {
 	uint32_t peak[2];
 	struct sbdpd_measurement measurement;
 	double ratio;
-	double own_moves;
-	double other_moves;
-	double doubt;
+	double own_steps;
+	double other_steps;
+	double unexplained_ratio;
+	double step_scale;
+	unsigned int reverts;
 };
 
-enum sbdpd_guard_verdict {
-	SBDPD_GUARD_BETTER,	/* to be kept as the good coefficients */
-	SBDPD_GUARD_UNSURE,
-	SBDPD_GUARD_WORSE,	/* to be taken back */
-};
+void sbdpd_guard_reset(struct sbdpd_guard *guard);
 
-/* @level and @u_power are the spur's and u's powers in the new capture. */
-enum sbdpd_guard_verdict sbdpd_guard_judge(struct sbdpd_guard *guard, double level, double u_power);
-
-void sbdpd_guard_keep(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
-		      unsigned int band, const struct sbdpd_measurement *measurement, double ratio);
+/* Returns whether @coeffs, under which @eq and @measurement were taken, may stay. */
+bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
+		 const struct sbdpd_equations *eq, const struct sbdpd_measurement *measurement);
 
 /* Puts the good coefficients back into @coeffs. Returns 0 or -ENOMEM. */
 int sbdpd_guard_restore(struct sbdpd_guard *guard, const struct sbdpd_plan *plan,

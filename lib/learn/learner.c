@@ -21,7 +21,7 @@
 
 /**
  * struct sbdpd_learner - one run of learning
- * @adapter: the radio and the sub-bands
+ * @bands: the radio and the sub-bands
  * @original: what the radio had before
  * @history: by sub-band, what its report points to
  * @band: the sub-band to visit next
@@ -32,7 +32,7 @@
  * @result: 1 until the end, then what sbdpd_learner_step() returned
  */
 struct sbdpd_learner {
-	struct sbdpd_adapter adapter;
+	struct sbdpd_bands bands;
 	struct sbdpd_coeffs original;
 	struct sbdpd_learn_point *history[SBDPD_BANDS];
 	unsigned int band;
@@ -45,7 +45,7 @@ struct sbdpd_learner {
 
 static unsigned int band_from(const struct sbdpd_learner *learner, unsigned int band)
 {
-	while (band < SBDPD_BANDS && !learner->adapter.band[band])
+	while (band < SBDPD_BANDS && !learner->bands.state[band])
 		band++;
 	return band;
 }
@@ -58,7 +58,7 @@ struct sbdpd_learner *sbdpd_learner_new(struct sbdpd_radio *radio,
 					const struct sbdpd_learn_options *options)
 {
 	struct sbdpd_learner *learner = calloc(1, sizeof(*learner));
-	int err = learner ? sbdpd_adapter_init(&learner->adapter, radio, options) :
+	int err = learner ? sbdpd_bands_init(&learner->bands, radio, options) :
 			    sbdpd_no_memory();
 	struct sbdpd_coeffs *coeffs;
 	bool others = false;
@@ -68,17 +68,17 @@ struct sbdpd_learner *sbdpd_learner_new(struct sbdpd_radio *radio,
 		errno = -err;
 		return NULL;
 	}
-	coeffs = &learner->adapter.coeffs;
+	coeffs = &learner->bands.coeffs;
 	learner->original = *coeffs;
-	coeffs->mask &= ~learner->adapter.options.mask;
+	coeffs->mask &= ~learner->bands.options.mask;
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		if (learner->adapter.band[band])
+		if (learner->bands.state[band])
 			coeffs->band[band] = (struct sbdpd_band_coeffs){ 0 };
 		others |= coeffs->band[band].order != 0;
 	}
 	for (unsigned int c = 0; c < 2 && !others; c++)
 		coeffs->peak[c] = 0;
-	learner->band = sbdpd_adapter_next(&learner->adapter, SBDPD_BANDS - 1);
+	learner->band = sbdpd_bands_next(&learner->bands, SBDPD_BANDS - 1);
 	learner->result = 1;
 	return learner;
 }
@@ -88,89 +88,91 @@ void sbdpd_learner_free(struct sbdpd_learner *learner)
 	if (!learner)
 		return;
 	if (learner->result > 0 && learner->touched)
-		sbdpd_probe_leave(&learner->adapter.probe, &learner->original, 0);
+		sbdpd_probe_leave(&learner->bands.probe, &learner->original, 0);
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		free(learner->history[band]);
-	sbdpd_adapter_release(&learner->adapter);
+	sbdpd_bands_release(&learner->bands);
 	free(learner);
 }
 
 static bool is_on(const struct sbdpd_learner *learner, unsigned int band)
 {
-	return learner->adapter.coeffs.mask >> band & 1;
+	return learner->bands.coeffs.mask >> band & 1;
 }
 
-/* A spur that was left alone is worth another look once the others may have moved it. */
+/* A spur that was left alone is worth another visit once the others may have moved it. */
 static bool needs_visit(const struct sbdpd_learner *learner, unsigned int band)
 {
-	const struct sbdpd_adapted_band *state = learner->adapter.band[band];
+	const struct sbdpd_band_state *state = learner->bands.state[band];
 
-	if (state->reverts >= MAX_REVERTS ||
+	if (state->guard.reverts >= MAX_REVERTS ||
 	    (state->report.outcome == SBDPD_OUTCOME_QUIET && !state->report.points))
 		return false;
 	if (is_on(learner, band) || state->report.outcome == SBDPD_OUTCOME_NONE ||
 	    state->report.outcome == SBDPD_OUTCOME_NO_GAIN)
 		return true;
-	return pow(state->disturbance, 2) > TELLING_STEP * (state->level + state->noise);
+	return pow(state->model.disturbance, 2) >
+	       TELLING_STEP * (state->powers.spur + state->powers.noise);
 }
 
 /* A poor receiver's noise, averaged over one capture, comes within 50 dB of the spur. */
-static bool is_noisy(const struct sbdpd_adapted_band *state)
+static bool is_noisy(const struct sbdpd_band_state *state)
 {
 	const struct sbdpd_measurement *m = &state->report.after;
 
-	return m->noise_dbc - sbdpd_db(m->width_hz) > NOISY_DBC_HZ && state->noise > state->level &&
-	       state->estimate.noise_scatter > 1e-5 * state->uncancelled;
+	return m->noise_dbc - sbdpd_db(m->width_hz) > NOISY_DBC_HZ &&
+	       state->powers.noise > state->powers.spur &&
+	       state->model.average.noise_variance > 1e-5 * state->uncancelled;
 }
 
 /* The last step was small beside what is left, or beside any use. */
 static bool is_settled(const struct sbdpd_learner *learner, unsigned int band)
 {
-	const struct sbdpd_adapted_band *state = learner->adapter.band[band];
-	double left = state->level > state->noise / 4 ? state->level : 0;
+	const struct sbdpd_band_state *state = learner->bands.state[band];
+	double left = state->powers.spur > state->powers.noise / 4 ? state->powers.spur : 0;
 
 	if (!is_on(learner, band))
 		return !needs_visit(learner, band);
 	return learner->round >= MIN_ROUNDS &&
-	       state->moved < fmax(0.02 * left, 1e-6 * state->uncancelled);
+	       state->step_power < fmax(0.02 * left, 1e-6 * state->uncancelled);
 }
 
 static bool time_to_check(const struct sbdpd_learner *learner)
 {
-	const struct sbdpd_adapter *adapter = &learner->adapter;
-	double capture_s = adapter->probe.duration_s, spent_s = 0, allowed_s = 0, round_s = 0;
+	const struct sbdpd_bands *bands = &learner->bands;
+	double capture_s = bands->probe.duration_s, spent_s = 0, allowed_s = 0, round_s = 0;
 	bool settled = true;
 
 	for_each_band(learner) {
-		const struct sbdpd_adapted_band *state = adapter->band[band];
-		bool patient = adapter->options.flags & SBDPD_LEARN_FREE_AIR || is_noisy(state);
+		const struct sbdpd_band_state *state = bands->state[band];
+		bool patient = bands->options.flags & SBDPD_LEARN_FREE_AIR || is_noisy(state);
 
 		settled &= is_settled(learner, band);
 		spent_s += state->report.air_s;
 		round_s += needs_visit(learner, band) ? capture_s : 0;
-		allowed_s += adapter->options.air_s ?:
+		allowed_s += bands->options.air_s ?:
 			     capture_s * (patient ? MANY_CAPTURES : FEW_CAPTURES);
 	}
 	if (settled)
 		return true;
-	if (!adapter->options.air_s && learner->round < MIN_ROUNDS)
+	if (!bands->options.air_s && learner->round < MIN_ROUNDS)
 		return false;
 	return spent_s + 2 * round_s > allowed_s * (1 + 1e-9);
 }
 
 static int diagnose_nothing_learnt(const struct sbdpd_learner *learner)
 {
-	const struct sbdpd_adapter *adapter = &learner->adapter;
-	const struct sbdpd_band_report *first = &adapter->band[learner->band]->report;
+	const struct sbdpd_bands *bands = &learner->bands;
+	const struct sbdpd_band_report *first = &bands->state[learner->band]->report;
 
 	for_each_band(learner) {
-		enum sbdpd_outcome outcome = adapter->band[band]->report.outcome;
+		enum sbdpd_outcome outcome = bands->state[band]->report.outcome;
 
 		if (outcome == SBDPD_OUTCOME_LEARNT || outcome == SBDPD_OUTCOME_WITHIN_LIMITS)
 			return 0;
 	}
 	for_each_band(learner)
-		if (adapter->band[band]->report.outcome == SBDPD_OUTCOME_NO_GAIN)
+		if (bands->state[band]->report.outcome == SBDPD_OUTCOME_NO_GAIN)
 			return sbdpd_fail(EDOM,
 					  "%s: no coefficients lowered the spur; back the amplifier off, or look for leakage into the feedback",
 					  sbdpd_band_name(band));
@@ -185,37 +187,38 @@ static int diagnose_nothing_learnt(const struct sbdpd_learner *learner)
 
 static int finish(struct sbdpd_learner *learner)
 {
-	struct sbdpd_adapter *adapter = &learner->adapter;
+	struct sbdpd_bands *bands = &learner->bands;
 
 	for_each_band(learner) {
-		struct sbdpd_adapted_band *state = adapter->band[band];
+		struct sbdpd_band_state *state = bands->state[band];
 		struct sbdpd_band_report *report = &state->report;
 		bool lowered = report->after.level_dbc < report->before.level_dbc - 0.5;
 
 		/* Another sub-band may have moved this spur, so judge the injection too. */
-		if (is_on(learner, band) && state->level > state->uncancelled / (lowered ? 1 : 2)) {
-			sbdpd_adapter_turn_off(adapter, band, SBDPD_OUTCOME_NO_GAIN);
+		if (is_on(learner, band) &&
+		    state->powers.spur > state->uncancelled / (lowered ? 1 : 2)) {
+			sbdpd_bands_turn_off(bands, band, SBDPD_OUTCOME_NO_GAIN);
 			report->after = report->before;
 		}
 	}
 	return diagnose_nothing_learnt(learner) ?:
-	       sbdpd_probe_leave(&adapter->probe, &adapter->coeffs, 0);
+	       sbdpd_probe_leave(&bands->probe, &bands->coeffs, 0);
 }
 
 /* The first round's steps reach the air together, and only then disturb each other. */
 static void release_first_steps(struct sbdpd_learner *learner)
 {
-	struct sbdpd_adapter *adapter = &learner->adapter;
+	struct sbdpd_bands *bands = &learner->bands;
 	double moves = 0;
 
-	adapter->coeffs.mask |= learner->waiting;
+	bands->coeffs.mask |= learner->waiting;
 	for_each_band(learner)
-		moves += sqrt(adapter->band[band]->moved);
+		moves += sqrt(bands->state[band]->step_power);
 	for_each_band(learner) {
-		struct sbdpd_adapted_band *state = adapter->band[band];
+		struct sbdpd_band_state *state = bands->state[band];
 
-		state->disturbance = moves - sqrt(state->moved);
-		state->guard.other_moves = state->disturbance;
+		state->model.disturbance = moves - sqrt(state->step_power);
+		state->guard.other_steps = state->model.disturbance;
 	}
 }
 
@@ -225,7 +228,7 @@ static int advance(struct sbdpd_learner *learner)
 	do {
 		unsigned int last = learner->band;
 
-		learner->band = sbdpd_adapter_next(&learner->adapter, last);
+		learner->band = sbdpd_bands_next(&learner->bands, last);
 		if (learner->band > last)
 			continue;
 		if (learner->checking)
@@ -237,10 +240,10 @@ static int advance(struct sbdpd_learner *learner)
 	return 1;
 }
 
-static int record(struct sbdpd_learner *learner, const struct sbdpd_analysis *analysis)
+static int record(struct sbdpd_learner *learner, const struct sbdpd_visit *visit)
 {
-	const struct sbdpd_coeffs *coeffs = &learner->adapter.coeffs;
-	struct sbdpd_band_report *report = &learner->adapter.band[learner->band]->report;
+	const struct sbdpd_coeffs *coeffs = &learner->bands.coeffs;
+	struct sbdpd_band_report *report = &learner->bands.state[learner->band]->report;
 	struct sbdpd_learn_point *history;
 
 	history = reallocarray(learner->history[learner->band], report->points + 1,
@@ -251,28 +254,28 @@ static int record(struct sbdpd_learner *learner, const struct sbdpd_analysis *an
 	report->history = history;
 	history[report->points++] = (struct sbdpd_learn_point){
 		.air_s = report->air_s,
-		.level_dbc = sbdpd_db(sbdpd_analysis_level(analysis) / analysis->carriers),
+		.level_dbc = sbdpd_db(visit->powers.spur / visit->powers.carriers),
 		.peak = { coeffs->peak[0], coeffs->peak[1] },
 		.coeffs = coeffs->band[learner->band],
 	};
 	return 0;
 }
 
-static int use_capture(struct sbdpd_learner *learner, struct sbdpd_analysis *analysis)
+static int use_capture(struct sbdpd_learner *learner, struct sbdpd_visit *visit)
 {
-	struct sbdpd_adapter *adapter = &learner->adapter;
+	struct sbdpd_bands *bands = &learner->bands;
 	uint32_t bit = 1U << learner->band;
-	int result = sbdpd_adapter_follow_peak(adapter);
+	int result = sbdpd_bands_follow_peak(bands);
 
 	if (!result)
-		result = record(learner, analysis);
+		result = record(learner, visit);
 	if (!result)
-		result = sbdpd_adapter_learn(adapter, learner->band, analysis, !learner->checking);
+		result = sbdpd_loop_adapt(bands, visit, !learner->checking);
 	if (result)
 		return result;
 	if (!learner->round) {
-		learner->waiting |= adapter->coeffs.mask & bit;
-		adapter->coeffs.mask &= ~bit;
+		learner->waiting |= bands->coeffs.mask & bit;
+		bands->coeffs.mask &= ~bit;
 	}
 	return advance(learner);
 }
@@ -281,32 +284,32 @@ static int retry(struct sbdpd_learner *learner, int trouble)
 {
 	if (trouble < 0)
 		return trouble;
-	if (trouble == SBDPD_TROUBLE_BURIED)
+	if (trouble == SBDPD_TROUBLE_BELOW_NOISE)
 		return advance(learner);
-	if (sbdpd_probe_gives_up(&learner->adapter.probe))
+	if (sbdpd_probe_gives_up(&learner->bands.probe))
 		return sbdpd_trouble_fail(trouble, learner->band);
-	sbdpd_adapter_retry(&learner->adapter, learner->band, trouble);
+	sbdpd_bands_retry(&learner->bands, learner->band, trouble);
 	return 1;
 }
 
-static int visit(struct sbdpd_learner *learner)
+static int visit_band(struct sbdpd_learner *learner)
 {
-	struct sbdpd_adapter *adapter = &learner->adapter;
-	struct sbdpd_analysis analysis;
+	struct sbdpd_bands *bands = &learner->bands;
+	struct sbdpd_visit visit;
 	int result;
 
 	if (!learner->touched) {
-		result = sbdpd_probe_survey(&adapter->probe, learner->band);
+		result = sbdpd_loop_begin(bands, learner->band);
 		if (result)
 			return retry(learner, result);
-		result = sbdpd_adapter_follow_peak(adapter);
+		result = sbdpd_bands_follow_peak(bands);
 		if (result < 0)
 			return result;
 		learner->touched = true;
 	}
-	result = sbdpd_adapter_look(adapter, learner->band, &analysis);
-	result = result ? retry(learner, result) : use_capture(learner, &analysis);
-	sbdpd_analysis_release(&analysis);
+	result = sbdpd_loop_observe(bands, learner->band, &visit);
+	result = result ? retry(learner, result) : use_capture(learner, &visit);
+	sbdpd_visit_release(&visit);
 	return result;
 }
 
@@ -316,12 +319,12 @@ int sbdpd_learner_step(struct sbdpd_learner *learner)
 		return sbdpd_fail(-learner->result, "learning has already failed");
 	if (!learner->result)
 		return 0;
-	learner->result = visit(learner);
+	learner->result = visit_band(learner);
 	if (learner->result >= 0)
 		return learner->result;
-	learner->adapter.coeffs = learner->original;
+	learner->bands.coeffs = learner->original;
 	if (learner->touched)
-		sbdpd_probe_leave(&learner->adapter.probe, &learner->original, learner->result);
+		sbdpd_probe_leave(&learner->bands.probe, &learner->original, learner->result);
 	return learner->result;
 }
 
@@ -337,11 +340,11 @@ int sbdpd_learner_run(struct sbdpd_learner *learner)
 
 const struct sbdpd_coeffs *sbdpd_learner_coeffs(const struct sbdpd_learner *learner)
 {
-	return &learner->adapter.coeffs;
+	return &learner->bands.coeffs;
 }
 
 const struct sbdpd_band_report *sbdpd_learner_report(const struct sbdpd_learner *learner,
 						     unsigned int band)
 {
-	return sbdpd_adapter_report(&learner->adapter, band);
+	return sbdpd_bands_report(&learner->bands, band);
 }

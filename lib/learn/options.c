@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* The defaults of learning, and the order and taps that limits or the amplifier ask for. */
-#include <math.h>
-
 #include "core/error.h"
-#include "learn/loop.h"
+#include "learn/options.h"
 
 #define DEFAULT_BLOCK_SAMPLES	1000
-/* More weights must remove this share of what is left, and -80 dBc or -38 dB of the spur. */
-#define WORTH_OF_REST		0.2
-#define WORTH_OF_CARRIERS	1e-8
-#define WORTH_OF_SPUR		1.6e-4
+#define DEFAULT_ORDER		9
+#define DEFAULT_TAPS		2
+/* Taps make up what a separate DAC's delay has beyond whole samples. */
+#define SEPARATE_TAPS		4
 
 static int settle_rule(struct sbdpd_learn_options *o)
 {
@@ -58,76 +55,32 @@ int sbdpd_options_settle(struct sbdpd_learn_options *o, const struct sbdpd_plan 
 	return err ?: settle_rule(o);
 }
 
-/* Sets @left to the spur's power under the best weights of this order and these taps. */
-static int try_shape(const struct sbdpd_adapter *adapter, const struct sbdpd_lesson *lesson,
-		     unsigned int order, unsigned int taps, double *left)
+static unsigned int larger(unsigned int a, unsigned int b)
 {
-	struct sbdpd_subspace space = sbdpd_lesson_subspace(lesson, adapter->options.basis, order,
-							    taps);
-	const struct sbdpd_analysis *an = lesson->analysis;
-	/* Each weight fits a little noise by chance. Charge it for that several times over. */
-	double charge = 4 * an->noise * space.functions * taps / (double)an->columns.bins;
-	double complex weights[SBDPD_MAX_WEIGHTS];
-	int err = sbdpd_lesson_fit(lesson, &space, weights);
-
-	*left = err ? INFINITY : sbdpd_lesson_outcome(lesson, weights) - an->noise + charge;
-	return err;
+	return a > b ? a : b;
 }
 
-int sbdpd_grow(struct sbdpd_adapter *adapter, const struct sbdpd_lesson *lesson)
+struct sbdpd_size sbdpd_options_size(const struct sbdpd_learn_options *o,
+				     const struct sbdpd_plan *plan, unsigned int band)
 {
-	double least = fmin(WORTH_OF_CARRIERS * lesson->analysis->carriers,
-			    WORTH_OF_SPUR * lesson->uncancelled);
-	struct sbdpd_adapted_band *state = adapter->band[lesson->band];
-	double now, then;
-	int err = try_shape(adapter, lesson, state->order, state->taps, &now);
+	unsigned int order = o->order ?: o->limits ? SBDPD_MAX_ORDER : DEFAULT_ORDER;
 
-	if (!err && sbdpd_may_grow_taps(&adapter->options) && state->taps < SBDPD_MAX_TAPS) {
-		err = try_shape(adapter, lesson, state->order, state->taps + 1, &then);
-		if (now - then > fmax(least, WORTH_OF_REST * now)) {
-			state->taps++;
-			now = then;
-		}
-	}
-	if (!err && sbdpd_may_grow_order(&adapter->options) && state->order < SBDPD_MAX_ORDER) {
-		err = try_shape(adapter, lesson, state->order + 2, state->taps, &then);
-		if (now - then > fmax(least, WORTH_OF_REST * now))
-			state->order += 2;
-	}
-	return err;
+	return (struct sbdpd_size){
+		.order = larger(order, SBDPD_BAND_ORDER(band)),
+		.taps = o->taps ?: plan->separate >> band & 1 ? SEPARATE_TAPS : DEFAULT_TAPS,
+	};
 }
 
-static double margin_under(const struct sbdpd_limits *limits, const struct sbdpd_lesson *lesson,
-			   const double complex *weights)
+struct sbdpd_shape sbdpd_options_shape(const struct sbdpd_learn_options *o, unsigned int band,
+				       struct sbdpd_size size,
+				       const struct sbdpd_band_coeffs *sent)
 {
-	struct sbdpd_measurement spur;
+	bool all_orders = sbdpd_may_grow_order(o) || SBDPD_BAND_ORDER(band) >= DEFAULT_ORDER;
+	unsigned int order = all_orders ? SBDPD_MAX_ORDER : DEFAULT_ORDER;
+	unsigned int taps = sbdpd_may_grow_taps(o) ? SBDPD_MAX_TAPS : DEFAULT_TAPS;
 
-	sbdpd_lesson_predict(lesson, weights, &spur);
-	return sbdpd_limits_judge(limits, &spur).margin_db;
-}
-
-int sbdpd_choose_order(const struct sbdpd_adapter *adapter, const struct sbdpd_lesson *lesson)
-{
-	const struct sbdpd_adapted_band *state = adapter->band[lesson->band];
-	const struct sbdpd_limits *limits = adapter->options.limits;
-	bool on = adapter->coeffs.mask >> lesson->band & 1;
-	unsigned int now = on ? adapter->coeffs.band[lesson->band].order : 0, order;
-
-	if (!limits)
-		return (int)state->order;
-	if (margin_under(limits, lesson, NULL) >= (on ? limits->hysteresis_db : 0))
-		return 0;
-	for (order = SBDPD_BAND_ORDER(lesson->band); order < state->order; order += 2) {
-		struct sbdpd_subspace space = sbdpd_lesson_subspace(lesson, adapter->options.basis,
-								    order, state->taps);
-		double wanted_db = limits->margin_db + (order < now ? limits->hysteresis_db : 0);
-		double complex weights[SBDPD_MAX_WEIGHTS];
-		int err = sbdpd_lesson_fit(lesson, &space, weights);
-
-		if (err)
-			return err;
-		if (margin_under(limits, lesson, weights) >= wanted_db)
-			break;
-	}
-	return (int)order;
+	return (struct sbdpd_shape){
+		.terms = sbdpd_terms(band, larger(order, larger(size.order, sent->order))),
+		.taps = larger(taps, larger(size.taps, sent->taps)),
+	};
 }

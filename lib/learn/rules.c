@@ -1,16 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/*
- * The paper's sample-adaptive and block-adaptive decorrelation; the first is the second with
- * M = L = 1. A radio cannot change its weights that often, so within a capture the effect
- * of the updates so far is added to the observation, through the loop that the pilot measured.
- */
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/error.h"
 #include "dsp/least_squares.h"
 #include "dsp/vector.h"
-#include "learn/equations.h"
+#include "learn/rules.h"
 
 #define POWER_ROUNDS 3
 
@@ -33,11 +28,11 @@ static void to_time(struct sbdpd_columns *columns, const float complex *spectrum
 }
 
 /* As in the paper, the orders are made orthogonal and the taps are not. */
-static int orthogonalise(struct orthonormal *basis, const struct sbdpd_lesson *lesson,
+static int orthogonalise(struct orthonormal *basis, const struct sbdpd_equations *eq,
 			 const struct sbdpd_subspace *space, const double complex *start)
 {
-	struct sbdpd_analysis *an = lesson->analysis;
-	struct sbdpd_columns *columns = &an->columns;
+	struct sbdpd_error_signal *s = eq->signal;
+	struct sbdpd_columns *columns = &s->columns;
 	double complex weights[SBDPD_MAX_WEIGHTS];
 	struct sbdpd_subspace one_tap = *space;
 	int err;
@@ -54,15 +49,15 @@ static int orthogonalise(struct orthonormal *basis, const struct sbdpd_lesson *l
 		unit[f] = 1;
 		sbdpd_solve_upper(basis->factor, space->functions, unit);
 		sbdpd_subspace_spread(&one_tap, unit, weights);
-		memset(an->residual, 0, columns->bins * sizeof(*an->residual));
-		sbdpd_columns_add(columns, weights, an->residual);
-		to_time(columns, an->residual, basis->signal + f * basis->count);
+		memset(s->scratch, 0, columns->bins * sizeof(*s->scratch));
+		sbdpd_columns_add(columns, weights, s->scratch);
+		to_time(columns, s->scratch, basis->signal + f * basis->count);
 	}
-	for (size_t i = 0; i < lesson->size; i++)
-		weights[i] = start[i] - lesson->sent[i];
-	memcpy(an->residual, an->spur, columns->bins * sizeof(*an->residual));
-	sbdpd_columns_add(columns, weights, an->residual);
-	to_time(columns, an->residual, basis->signal + space->functions * basis->count);
+	for (size_t i = 0; i < eq->size; i++)
+		weights[i] = start[i] - eq->sent[i];
+	memcpy(s->scratch, s->e, columns->bins * sizeof(*s->scratch));
+	sbdpd_columns_add(columns, weights, s->scratch);
+	to_time(columns, s->scratch, basis->signal + space->functions * basis->count);
 	return 0;
 }
 
@@ -158,10 +153,10 @@ static void run(const struct orthonormal *basis, const struct sbdpd_subspace *sp
 	sbdpd_subspace_spread(space, alpha, change);
 }
 
-int sbdpd_lesson_adapt(const struct sbdpd_lesson *lesson, const struct sbdpd_subspace *space,
-		       const struct sbdpd_learn_options *options, double complex *weights)
+int sbdpd_paper_rule(const struct sbdpd_equations *eq, const struct sbdpd_subspace *space,
+		     const struct sbdpd_learn_options *options, double complex *weights)
 {
-	const struct sbdpd_columns *columns = &lesson->analysis->columns;
+	const struct sbdpd_columns *columns = &eq->signal->columns;
 	double complex change[SBDPD_MAX_WEIGHTS] = { 0 }, target[SBDPD_MAX_WEIGHTS];
 	struct orthonormal *basis;
 	int err;
@@ -173,14 +168,14 @@ int sbdpd_lesson_adapt(const struct sbdpd_lesson *lesson, const struct sbdpd_sub
 	basis->count = columns->count;
 
 	/* What was sent may be of another order: start from the nearest that is allowed. */
-	sbdpd_lesson_target(lesson, change, target);
+	sbdpd_equations_target(eq, change, target);
 	err = sbdpd_subspace_solve(space, columns->gram, target, sbdpd_least_penalty(columns->gram),
 				   weights);
 	if (!err)
-		err = orthogonalise(basis, lesson, space, weights);
+		err = orthogonalise(basis, eq, space, weights);
 	if (!err)
 		run(basis, space, options, change);
-	for (size_t i = 0; i < lesson->size; i++)
+	for (size_t i = 0; i < eq->size; i++)
 		weights[i] += change[i];
 	free(basis);
 	return err;

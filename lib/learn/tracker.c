@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Goes round the sub-bands without end, with a set of coefficients for each transmit level. */
+/* Goes round the sub-bands without end, with a set of coefficients for each transmit power. */
 #include <stdlib.h>
 
 #include <sbdpd/tracker.h>
@@ -9,33 +9,33 @@
 #include "learn/loop.h"
 #include "learn/weights.h"
 
-/* Powers this close count as one level. */
-#define SAME_LEVEL_DB	0.6
+/* Transmit powers this close count as one. */
+#define SAME_POWER_DB	0.6
 /* Straight after a change only a larger one counts, or restless traffic would stop all learning. */
-#define NEW_LEVEL_DB	2.5
+#define NEW_POWER_DB	2.5
 /* A spur's level is logged when it has moved this far, short of being enough down. */
-#define NEWS_DB		6
+#define LOGGED_MOVE_DB		6
 #define ENOUGH_DB	40
 #define SILENT_CAPTURES	3
 #define MAX_REVERTS	4
 
 /**
  * struct sbdpd_tracker - one run of tracking
- * @adapter: the radio and the sub-bands
- * @profile: @checked, and the sets by level
+ * @bands: the radio and the sub-bands
+ * @profile: @checked, and the sets by transmit power
  * @original: what the radio had before
  * @checked: for each sub-band, the latest coefficients that the guard has passed
  * @band: the sub-band to visit next
- * @power_dbfs: the transmit level that the coefficients are for, or NAN at first
+ * @power_dbfs: the transmit power that the coefficients are for, or NAN at first
  * @logged_dbc: each spur's level when it was last logged
  * @silent: how many captures in a row had no carriers
  * @pause: the negative errno value for the cause of a pause, or 0
- * @switched: the last visit changed the level
+ * @switched: the last visit changed the transmit power
  * @touched: the radio no longer has @original
  * @locked: there has been a useful capture
  */
 struct sbdpd_tracker {
-	struct sbdpd_adapter adapter;
+	struct sbdpd_bands bands;
 	struct sbdpd_profile *profile;
 	struct sbdpd_coeffs original;
 	struct sbdpd_coeffs checked;
@@ -62,26 +62,26 @@ static int resume(struct sbdpd_tracker *tracker, const struct sbdpd_plan *plan,
 		return -errno;
 	*mask = tracker->checked.mask;
 	for (unsigned int i = 0; from && i < sbdpd_profile_levels(from) && !err; i++) {
-		double level_db;
-		const struct sbdpd_coeffs *coeffs = sbdpd_profile_level(from, i, &level_db);
+		double set_dbfs;
+		const struct sbdpd_coeffs *coeffs = sbdpd_profile_level(from, i, &set_dbfs);
 
 		*mask |= coeffs->mask;
-		err = sbdpd_profile_set_level(tracker->profile, level_db, coeffs);
+		err = sbdpd_profile_set_level(tracker->profile, set_dbfs, coeffs);
 	}
 	return err;
 }
 
-static void keep_shapes(struct sbdpd_adapter *adapter)
+static void keep_sizes(struct sbdpd_bands *bands)
 {
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		const struct sbdpd_band_coeffs *coeffs = &adapter->coeffs.band[band];
+		const struct sbdpd_band_coeffs *coeffs = &bands->coeffs.band[band];
 
-		if (!adapter->band[band] || !coeffs->order)
+		if (!bands->state[band] || !coeffs->order)
 			continue;
-		if (!adapter->options.order && !adapter->options.limits)
-			adapter->band[band]->order = coeffs->order;
-		if (!adapter->options.taps)
-			adapter->band[band]->taps = coeffs->taps;
+		if (!bands->options.order && !bands->options.limits)
+			bands->state[band]->model.size.order = coeffs->order;
+		if (!bands->options.taps)
+			bands->state[band]->model.size.taps = coeffs->taps;
 	}
 }
 
@@ -96,12 +96,12 @@ static int set_up(struct sbdpd_tracker *tracker, struct sbdpd_radio *radio,
 	if (!options.mask && !options.limits)
 		options.mask = mask;
 	if (!err)
-		err = sbdpd_adapter_init(&tracker->adapter, radio, &options);
+		err = sbdpd_bands_init(&tracker->bands, radio, &options);
 	if (err)
 		return err;
-	tracker->adapter.coeffs = tracker->checked;
-	keep_shapes(&tracker->adapter);
-	tracker->band = sbdpd_adapter_next(&tracker->adapter, SBDPD_BANDS - 1);
+	tracker->bands.coeffs = tracker->checked;
+	keep_sizes(&tracker->bands);
+	tracker->band = sbdpd_bands_next(&tracker->bands, SBDPD_BANDS - 1);
 	tracker->power_dbfs = NAN;
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		tracker->logged_dbc[band] = INFINITY;
@@ -127,7 +127,7 @@ struct sbdpd_tracker *sbdpd_tracker_new(struct sbdpd_radio *radio,
 static int leave(struct sbdpd_tracker *tracker, int err)
 {
 	tracker->touched = false;
-	return sbdpd_probe_leave(&tracker->adapter.probe,
+	return sbdpd_probe_leave(&tracker->bands.probe,
 				 tracker->locked ? &tracker->checked : &tracker->original, err);
 }
 
@@ -137,61 +137,61 @@ void sbdpd_tracker_free(struct sbdpd_tracker *tracker)
 		return;
 	if (tracker->touched)
 		leave(tracker, 0);
-	sbdpd_adapter_release(&tracker->adapter);
+	sbdpd_bands_release(&tracker->bands);
 	sbdpd_profile_free(tracker->profile);
 	free(tracker);
 }
 
-static const struct sbdpd_coeffs *nearest_level(const struct sbdpd_profile *profile,
-						double power_dbfs, double *level_db)
+static const struct sbdpd_coeffs *nearest_set(const struct sbdpd_profile *profile,
+					      double power_dbfs, double *set_dbfs)
 {
 	const struct sbdpd_coeffs *nearest = NULL;
 
-	*level_db = INFINITY;
+	*set_dbfs = INFINITY;
 	for (unsigned int i = 0; i < sbdpd_profile_levels(profile); i++) {
 		double db;
 		const struct sbdpd_coeffs *coeffs = sbdpd_profile_level(profile, i, &db);
 
-		if (fabs(db - power_dbfs) < fabs(*level_db - power_dbfs)) {
+		if (fabs(db - power_dbfs) < fabs(*set_dbfs - power_dbfs)) {
 			nearest = coeffs;
-			*level_db = db;
+			*set_dbfs = db;
 		}
 	}
 	return nearest;
 }
 
-/* Returns 1 if the transmit level has changed, and the coefficients with it. */
+/* Returns 1 if the transmit power has changed, and the coefficients with it. */
 static int follow_power(struct sbdpd_tracker *tracker)
 {
-	struct sbdpd_adapter *adapter = &tracker->adapter;
-	const struct sbdpd_survey *survey = &adapter->probe.survey;
-	const uint32_t peak[2] = { sbdpd_probe_peak(survey, 0), sbdpd_probe_peak(survey, 1) };
-	double power_dbfs = sbdpd_db(survey->active_power), level_db;
-	const struct sbdpd_coeffs *stored = nearest_level(tracker->profile, power_dbfs, &level_db);
-	bool known = fabs(level_db - power_dbfs) <= SAME_LEVEL_DB;
+	struct sbdpd_bands *bands = &tracker->bands;
+	const struct sbdpd_carrier_stats *stats = &bands->probe.stats;
+	const uint32_t peak[2] = { sbdpd_peak_for(stats, 0), sbdpd_peak_for(stats, 1) };
+	double power_dbfs = sbdpd_db(stats->active_power), set_dbfs;
+	const struct sbdpd_coeffs *stored = nearest_set(tracker->profile, power_dbfs, &set_dbfs);
+	bool known = fabs(set_dbfs - power_dbfs) <= SAME_POWER_DB;
 	bool first = isnan(tracker->power_dbfs);
 	int err;
 
 	tracker->switched = !(fabs(power_dbfs - tracker->power_dbfs) <=
-			      (tracker->switched ? NEW_LEVEL_DB : SAME_LEVEL_DB));
+			      (tracker->switched ? NEW_POWER_DB : SAME_POWER_DB));
 	if (!tracker->switched)
 		return 0;
-	tracker->power_dbfs = known ? level_db : power_dbfs;
+	tracker->power_dbfs = known ? set_dbfs : power_dbfs;
 	if (stored)
-		adapter->coeffs = *stored;
+		bands->coeffs = *stored;
 	/* Peaks far above the carriers would waste the engine's bits. */
 	if (!known && !first)
-		err = sbdpd_coeffs_move_peak(&adapter->coeffs, adapter->plan, peak);
+		err = sbdpd_coeffs_move_peak(&bands->coeffs, bands->probe.plan, peak);
 	else
-		err = sbdpd_adapter_follow_peak(adapter);
+		err = sbdpd_bands_follow_peak(bands);
 	if (err < 0)
 		return err;
-	tracker->checked = adapter->coeffs;
+	tracker->checked = bands->coeffs;
 	tracker->switched = !first;
-	sbdpd_adapter_forget(adapter);
-	sbdpd_adapter_event(adapter, SBDPD_EVENT_POWER, tracker->band,
-			    "the carriers are at %.1f dBFS, %s", power_dbfs,
-			    known ? "a level seen before" : "a new level");
+	sbdpd_bands_forget(bands);
+	sbdpd_bands_event(bands, SBDPD_EVENT_POWER, tracker->band,
+			  "the carriers are at %.1f dBFS, %s", power_dbfs,
+			  known ? "a level seen before" : "a new level");
 	return 1;
 }
 
@@ -199,7 +199,7 @@ static int store(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *sent)
 {
 	struct sbdpd_coeffs *checked = &tracker->checked;
 	uint32_t bit = 1U << tracker->band;
-	int err = sbdpd_coeffs_move_peak(checked, tracker->adapter.plan, sent->peak);
+	int err = sbdpd_coeffs_move_peak(checked, tracker->bands.probe.plan, sent->peak);
 
 	checked->band[tracker->band] = sent->band[tracker->band];
 	checked->mask = (checked->mask & ~bit) | (sent->mask & bit);
@@ -212,43 +212,43 @@ static int store(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *sent)
 
 static void log_level(struct sbdpd_tracker *tracker, bool on)
 {
-	const struct sbdpd_adapted_band *state = tracker->adapter.band[tracker->band];
+	const struct sbdpd_band_state *state = tracker->bands.state[tracker->band];
 	const char *name = sbdpd_band_name(tracker->band);
 	double level_dbc = state->report.after.level_dbc;
-	double down_db = sbdpd_db(state->uncancelled / state->level);
-	double news_dbc = level_dbc + fmax(down_db - ENOUGH_DB, 0);
+	double down_db = sbdpd_db(state->uncancelled / state->powers.spur);
+	double capped_dbc = level_dbc + fmax(down_db - ENOUGH_DB, 0);
 
-	if (fabs(news_dbc - tracker->logged_dbc[tracker->band]) < NEWS_DB)
+	if (fabs(capped_dbc - tracker->logged_dbc[tracker->band]) < LOGGED_MOVE_DB)
 		return;
-	tracker->logged_dbc[tracker->band] = news_dbc;
+	tracker->logged_dbc[tracker->band] = capped_dbc;
 	if (on)
-		sbdpd_adapter_event(&tracker->adapter, SBDPD_EVENT_LEVEL, tracker->band,
-				    "%s: %.1f dBc, %.1f dB down", name, level_dbc, down_db);
+		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_LEVEL, tracker->band,
+				  "%s: %.1f dBc, %.1f dB down", name, level_dbc, down_db);
 	else
-		sbdpd_adapter_event(&tracker->adapter, SBDPD_EVENT_LEVEL, tracker->band,
-				    "%s: %.1f dBc with no predistortion", name, level_dbc);
+		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_LEVEL, tracker->band,
+				  "%s: %.1f dBc with no predistortion", name, level_dbc);
 }
 
-static int use_capture(struct sbdpd_tracker *tracker, struct sbdpd_analysis *analysis)
+static int use_capture(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit)
 {
-	struct sbdpd_adapter *adapter = &tracker->adapter;
-	struct sbdpd_adapted_band *state = adapter->band[tracker->band];
-	struct sbdpd_coeffs sent = adapter->coeffs;
-	unsigned int reverts = state->reverts;
-	int err = sbdpd_adapter_learn(adapter, tracker->band, analysis, true);
-	bool reverted = state->reverts > reverts;
+	struct sbdpd_bands *bands = &tracker->bands;
+	struct sbdpd_band_state *state = bands->state[tracker->band];
+	struct sbdpd_coeffs sent = bands->coeffs;
+	unsigned int reverts = state->guard.reverts;
+	int err = sbdpd_loop_adapt(bands, visit, true);
+	bool reverted = state->guard.reverts > reverts;
 
 	if (err)
 		return err;
 	if (!reverted)
 		log_level(tracker, sent.mask >> tracker->band & 1);
 	/* Coefficients that no step improves, time after time, are not to be trusted either. */
-	if (reverted && state->reverts >= MAX_REVERTS)
-		sbdpd_adapter_turn_off(adapter, tracker->band, SBDPD_OUTCOME_NO_GAIN);
-	if (reverted || !(adapter->coeffs.mask >> tracker->band & 1))
-		sent = adapter->coeffs;
-	err = state->guard.doubt ? 0 : store(tracker, &sent);
-	tracker->band = sbdpd_adapter_next(adapter, tracker->band);
+	if (reverted && state->guard.reverts >= MAX_REVERTS)
+		sbdpd_bands_turn_off(bands, tracker->band, SBDPD_OUTCOME_NO_GAIN);
+	if (reverted || !(bands->coeffs.mask >> tracker->band & 1))
+		sent = bands->coeffs;
+	err = state->guard.unexplained_ratio ? 0 : store(tracker, &sent);
+	tracker->band = sbdpd_bands_next(bands, tracker->band);
 	return err ?: 1;
 }
 
@@ -258,67 +258,67 @@ static int pause_for(struct sbdpd_tracker *tracker, int err)
 	if (!tracker->locked && err != -ENODATA)
 		return err;
 	if (tracker->pause != err)
-		sbdpd_adapter_event(&tracker->adapter, SBDPD_EVENT_PAUSED, tracker->band,
-				    "paused: %s", sbdpd_last_error());
+		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_PAUSED, tracker->band,
+				  "paused: %s", sbdpd_last_error());
 	tracker->pause = err;
 	return 0;
 }
 
 static int handle_trouble(struct sbdpd_tracker *tracker, int trouble)
 {
-	struct sbdpd_adapter *adapter = &tracker->adapter;
+	struct sbdpd_bands *bands = &tracker->bands;
 	unsigned int band = tracker->band;
 
 	if (trouble < 0)
 		return trouble == -ETIMEDOUT ? pause_for(tracker, trouble) : trouble;
 	if (trouble == SBDPD_TROUBLE_NO_STREAM || trouble == SBDPD_TROUBLE_NO_CARRIERS) {
-		adapter->probe.strikes = 0;
+		bands->probe.failures = 0;
 		if (trouble == SBDPD_TROUBLE_NO_CARRIERS && ++tracker->silent < SILENT_CAPTURES)
 			return 0;
-	} else if (sbdpd_probe_gives_up(&adapter->probe)) {
+	} else if (sbdpd_probe_gives_up(&bands->probe)) {
 		/* The trouble may be this sub-band's alone. */
-		tracker->band = sbdpd_adapter_next(adapter, band);
+		tracker->band = sbdpd_bands_next(bands, band);
 	} else {
 		if (!tracker->pause)
-			sbdpd_adapter_retry(adapter, band, trouble);
+			sbdpd_bands_retry(bands, band, trouble);
 		return 0;
 	}
 	return pause_for(tracker, sbdpd_trouble_fail(trouble, band));
 }
 
-static int handle_look(struct sbdpd_tracker *tracker, struct sbdpd_analysis *analysis, int trouble)
+static int handle_visit(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit, int trouble)
 {
 	int changed = trouble < 0 ? 0 : follow_power(tracker);
 
 	if (changed < 0)
 		return changed;
-	if (trouble == SBDPD_TROUBLE_BURIED) {
-		tracker->band = sbdpd_adapter_next(&tracker->adapter, tracker->band);
+	if (trouble == SBDPD_TROUBLE_BELOW_NOISE) {
+		tracker->band = sbdpd_bands_next(&tracker->bands, tracker->band);
 		return 0;
 	}
 	if (trouble)
 		return handle_trouble(tracker, trouble);
 	if (tracker->pause)
-		sbdpd_adapter_event(&tracker->adapter, SBDPD_EVENT_RESUMED, tracker->band,
-				    "resumed");
+		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_RESUMED, tracker->band,
+				  "resumed");
 	tracker->pause = 0;
 	tracker->silent = 0;
 	tracker->locked = true;
-	changed = changed ?: sbdpd_adapter_follow_peak(&tracker->adapter);
+	changed = changed ?: sbdpd_bands_follow_peak(&tracker->bands);
 	if (changed)
 		return changed < 0 ? changed : 0;
-	return use_capture(tracker, analysis);
+	return use_capture(tracker, visit);
 }
 
-static int visit(struct sbdpd_tracker *tracker)
+static int visit_band(struct sbdpd_tracker *tracker)
 {
-	struct sbdpd_adapter *adapter = &tracker->adapter;
-	struct sbdpd_analysis analysis;
+	struct sbdpd_bands *bands = &tracker->bands;
+	struct sbdpd_visit visit;
 	int result;
 
 	/* While nothing is sent, there is no call to touch the radio. */
 	if (isnan(tracker->power_dbfs) || tracker->pause == -ENODATA) {
-		result = sbdpd_probe_survey(&adapter->probe, tracker->band);
+		result = sbdpd_loop_begin(bands, tracker->band);
 		if (result)
 			return handle_trouble(tracker, result);
 		result = follow_power(tracker);
@@ -326,17 +326,17 @@ static int visit(struct sbdpd_tracker *tracker)
 			return result;
 	}
 	tracker->touched = true;
-	result = sbdpd_adapter_look(adapter, tracker->band, &analysis);
-	result = handle_look(tracker, &analysis, result);
-	sbdpd_analysis_release(&analysis);
+	result = sbdpd_loop_observe(bands, tracker->band, &visit);
+	result = handle_visit(tracker, &visit, result);
+	sbdpd_visit_release(&visit);
 	if (result < 0)
 		return result;
-	return sbdpd_probe_leave(&adapter->probe, &adapter->coeffs, 0) ?: result;
+	return sbdpd_probe_leave(&bands->probe, &bands->coeffs, 0) ?: result;
 }
 
 int sbdpd_tracker_step(struct sbdpd_tracker *tracker)
 {
-	int result = visit(tracker);
+	int result = visit_band(tracker);
 
 	return result < 0 && tracker->touched ? leave(tracker, result) : result;
 }
@@ -349,5 +349,5 @@ const struct sbdpd_profile *sbdpd_tracker_profile(const struct sbdpd_tracker *tr
 const struct sbdpd_band_report *sbdpd_tracker_report(const struct sbdpd_tracker *tracker,
 						     unsigned int band)
 {
-	return sbdpd_adapter_report(&tracker->adapter, band);
+	return sbdpd_bands_report(&tracker->bands, band);
 }

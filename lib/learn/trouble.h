@@ -15,7 +15,7 @@ enum sbdpd_trouble {
 	SBDPD_TROUBLE_UNRELATED,
 	SBDPD_TROUBLE_NO_PILOT,
 	/* Not a fault: the loop works, but spur and pilot are both lost in its noise. */
-	SBDPD_TROUBLE_BURIED,
+	SBDPD_TROUBLE_BELOW_NOISE,
 	SBDPD_TROUBLES
 };
 

@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The sub-bands that are being learnt: their state, and what is told of them. */
+#ifndef SBDPD_LEARN_BANDS_H
+#define SBDPD_LEARN_BANDS_H
+
+#include "learn/fit.h"
+#include "learn/judge.h"
+#include "learn/probe.h"
+
+/**
+ * struct sbdpd_band_state - one sub-band that is being learnt
+ * @model: what fitting keeps
+ * @guard: what judging keeps
+ * @powers: those of the last visit
+ * @uncancelled: the spur's power at that visit, had there been no injection
+ * @step_power: the power of that visit's step
+ * @report: for the user, without the history
+ */
+struct sbdpd_band_state {
+	struct sbdpd_model model;
+	struct sbdpd_guard guard;
+	struct sbdpd_powers powers;
+	double uncancelled;
+	double step_power;
+	struct sbdpd_band_report report;
+};
+
+/**
+ * struct sbdpd_bands - a radio whose coefficients are being adapted
+ * @options: with the defaults filled in, apart from @air_s
+ * @probe: the radio
+ * @coeffs: what the next capture sends
+ * @last_trouble: of the last capture, if that was reported
+ * @state: for the sub-bands in the options' mask; the others are NULL
+ */
+struct sbdpd_bands {
+	struct sbdpd_learn_options options;
+	struct sbdpd_probe probe;
+	struct sbdpd_coeffs coeffs;
+	int last_trouble;
+	struct sbdpd_band_state *state[SBDPD_BANDS];
+};
+
+/* Takes a zeroed @bands, which is to be released whatever this returns. */
+int sbdpd_bands_init(struct sbdpd_bands *bands, struct sbdpd_radio *radio,
+		     const struct sbdpd_learn_options *options);
+void sbdpd_bands_release(struct sbdpd_bands *bands);
+
+/* Drops what the captures so far have said, as when the coefficients are replaced. */
+void sbdpd_bands_forget(struct sbdpd_bands *bands);
+
+/* The sub-band after @band in the mask, going round. */
+unsigned int sbdpd_bands_next(const struct sbdpd_bands *bands, unsigned int band);
+
+/* The order in use, or 0 if @band is off. */
+static inline unsigned int sbdpd_bands_order(const struct sbdpd_bands *bands, unsigned int band)
+{
+	return bands->coeffs.mask >> band & 1 ? bands->coeffs.band[band].order : 0;
+}
+
+/* NULL for a sub-band that is not in the mask. */
+static inline const struct sbdpd_band_report *sbdpd_bands_report(const struct sbdpd_bands *bands,
+								 unsigned int band)
+{
+	return band < SBDPD_BANDS && bands->state[band] ? &bands->state[band]->report : NULL;
+}
+
+/*
+ * Raises the peaks if the latest carriers passed them. Returns 1 if so: the engine then held
+ * its envelopes, and the capture must not be learnt from. Otherwise 0, or -ENOMEM.
+ */
+int sbdpd_bands_follow_peak(struct sbdpd_bands *bands);
+
+/* Keeps and reports what a capture showed. */
+void sbdpd_bands_record(struct sbdpd_bands *bands, const struct sbdpd_equations *eq);
+
+/* The three ways in which a sub-band's coefficients change. */
+void sbdpd_bands_set(struct sbdpd_bands *bands, unsigned int band,
+		     const struct sbdpd_band_coeffs *coeffs, double step_power);
+void sbdpd_bands_turn_off(struct sbdpd_bands *bands, unsigned int band,
+			  enum sbdpd_outcome outcome);
+int sbdpd_bands_revert(struct sbdpd_bands *bands, unsigned int band);
+
+void sbdpd_bands_event(const struct sbdpd_bands *bands, enum sbdpd_event_kind kind,
+		       unsigned int band, const char *format, ...)
+	__attribute__((format(printf, 4, 5)));
+
+/* Reports a capture of no use, unless the last one had the same trouble. */
+void sbdpd_bands_retry(struct sbdpd_bands *bands, unsigned int band, int trouble);
+
+#endif

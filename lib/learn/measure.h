@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * Step 3: measure. Every product in the sub-band vanishes with u, so the noise is the white part
+ * of the residual at the instants when u is small:
+ *
+ *	spur = mean |e|^2 - noise
+ *	level = 10 log10(spur / carriers)
+ */
+#ifndef SBDPD_LEARN_MEASURE_H
+#define SBDPD_LEARN_MEASURE_H
+
+#include "learn/visit.h"
+
+/* @gain_tilt is the loop's power gain at the carriers over that at the sub-band. */
+struct sbdpd_powers sbdpd_measure_powers(struct sbdpd_error_signal *signal, double gain_tilt);
+
+#endif

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <stdlib.h>
+
+#include "core/error.h"
+#include "learn/step.h"
+#include "learn/weights.h"
+
+int sbdpd_step_towards(struct sbdpd_step *step, const struct sbdpd_band_coeffs *sent,
+		       const double complex *weights, struct sbdpd_size size, double mu,
+		       const struct sbdpd_equations *eq)
+{
+	/* Part of the way to a smaller set of weights lies outside that set. */
+	bool shrinks = sent->order > size.order || sent->taps > size.taps;
+	double complex next[SBDPD_MAX_WEIGHTS];
+
+	for (size_t i = 0; i < eq->size; i++)
+		next[i] = shrinks ? weights[i] : eq->sent[i] + mu * (weights[i] - eq->sent[i]);
+	step->power = sbdpd_equations_change(eq, next);
+	step->coeffs = (struct sbdpd_band_coeffs){
+		.order = size.order,
+		.taps = size.taps,
+		.delay_samples = sent->delay_samples + eq->signal->shift_samples,
+	};
+	if (abs(step->coeffs.delay_samples) > SBDPD_MAX_DELAY)
+		return sbdpd_fail(EDOM,
+				  "%s: its DAC and the main one are more than %d working samples apart; match their delays",
+				  sbdpd_band_name(eq->band), SBDPD_MAX_DELAY);
+	return sbdpd_weights_write(&step->coeffs, eq->band, eq->signal->columns.shape, next);
+}
