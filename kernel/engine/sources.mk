@@ -7,7 +7,7 @@ engine-simd-arm64 := neon.o
 engine-simd-arm := neon.o
 engine-simd := $(engine-simd-$(ENGINE_ARCH))
 
-engine-objects := engine.o filter.o fixed.o inject.o oscillator.o plan.o program.o rows.o \
+engine-objects := compile.o filter.o fixed.o inject.o oscillator.o plan.o rows.o run.o \
 	scalar.o setup.o shape.o sidestream.o splitter.o $(engine-simd)
 
 engine-flags-avx2.o := -mavx2
