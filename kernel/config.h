@@ -10,7 +10,7 @@
 #define SBDPD_MAX_BLOCK_DAC_SAMPLES	262144
 #define SBDPD_DEFAULT_QUEUE_BLOCKS	8
 
-struct sbdpd_device;
+struct sbdpd_dac;
 
 /**
  * struct sbdpd_config - everything that an update can change
@@ -37,9 +37,6 @@ static inline bool sbdpd_config_has_plan(const struct sbdpd_config *config)
 
 u32 sbdpd_config_block_samples(const struct sbdpd_config *config);
 u32 sbdpd_config_ring_bytes(const struct sbdpd_config *config, u32 input_bytes);
-u64 sbdpd_config_latency_ns(const struct sbdpd_device *sdev);
-int sbdpd_config_commit(struct sbdpd_device *sdev, const struct sbdpd_config *config);
-void sbdpd_config_stop_orphaned_pilot(struct sbdpd_device *sdev);
-void sbdpd_config_disown_pilot(struct sbdpd_device *sdev, u32 portid);
+u64 sbdpd_config_latency_ns(const struct sbdpd_config *config, const struct sbdpd_dac *dacs);
 
 #endif

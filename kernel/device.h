@@ -6,25 +6,19 @@
 #include <linux/device.h>
 #include <linux/iio/iio.h>
 #include <linux/iio/buffer_impl.h>
+#include <linux/workqueue.h>
 
 #include "config.h"
-#include "stream.h"
+#include "dac.h"
+#include "stats.h"
 
-enum sbdpd_stat {
-	SBDPD_STAT_SAMPLES_IN,
-	SBDPD_STAT_SAMPLES_OUT,
-	SBDPD_STAT_BLOCKS,
-	SBDPD_STAT_UNDERRUNS,
-	SBDPD_STAT_SATURATIONS,
-	SBDPD_STAT_CAPS,
-	SBDPD_STAT_SIMD_BLOCKS,
-	SBDPD_STAT_SCALAR_BLOCKS,
-	SBDPD_STAT_UPDATES,
-	SBDPD_STAT_ENGINE_NS,
-	SBDPD_STAT_LONGEST_BLOCK_NS,
-	SBDPD_STAT_DMA_ERRORS,
-	SBDPD_STATS
-};
+#define SBDPD_MAX_DEVICES 256
+
+/* The IIO channels that each kind of input takes. */
+#define SBDPD_COMPOSITE_CHANNELS	GENMASK(1, 0)
+#define SBDPD_CARRIER_CHANNELS		GENMASK(3, 0)
+
+struct sbdpd_stream;
 
 /**
  * struct sbdpd_device - one predistorter
@@ -51,7 +45,7 @@ enum sbdpd_stat {
  * @gone: the driver has been unbound; set under @lock
  * @isa: the path that the engine takes when it can
  * @wait_on_underrun: the DAC has no clock of its own
- * @stats: by &enum sbdpd_stat
+ * @stats: the counters
  *
  * The locks nest in the order @write_lock, @lock, @stream_lock.
  */
@@ -83,17 +77,16 @@ struct sbdpd_device {
 	bool gone;
 	enum sbdpd_isa isa;
 	bool wait_on_underrun;
-	atomic64_t stats[SBDPD_STATS];
+	struct sbdpd_stats stats;
 };
 
 #define to_sbdpd(device) container_of(device, struct sbdpd_device, dev)
 
-static inline void sbdpd_count(struct sbdpd_device *sdev, enum sbdpd_stat stat, u64 amount)
-{
-	atomic64_add(amount, &sdev->stats[stat]);
-}
-
+int sbdpd_device_reserve_id(struct sbdpd_device *sdev, u32 first_id);
+void sbdpd_device_publish(struct sbdpd_device *sdev);
+void sbdpd_device_free_id(struct sbdpd_device *sdev);
 struct sbdpd_device *sbdpd_device_find(unsigned long *id, unsigned long last_id);
+void sbdpd_devices_destroy(void);
 
 static inline void sbdpd_device_put(struct sbdpd_device *sdev)
 {

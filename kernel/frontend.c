@@ -2,42 +2,12 @@
 /* The IIO output device that applications write to. */
 #include <linux/iio/iio.h>
 #include <linux/iio/buffer.h>
-#include <linux/iio/iio-opaque.h>
 #include <linux/iio/sysfs.h>
 
 #include "frontend.h"
-
-#define COMPOSITE_CHANNELS	GENMASK(1, 0)
-#define CARRIER_CHANNELS	GENMASK(3, 0)
+#include "stream.h"
 
 #define buffer_to_sbdpd(b) container_of(b, struct sbdpd_device, buffer)
-
-/* The core tells a driver nothing when a file closes. Its only flag on each says "busy". */
-bool sbdpd_frontend_is_open(const struct sbdpd_device *sdev)
-{
-	return READ_ONCE(to_iio_dev_opaque(sdev->iio)->flags) || READ_ONCE(sdev->buffer.flags);
-}
-
-/* Whether a stream could start with the enabled channels. The plan can change until it does. */
-int sbdpd_frontend_check(struct sbdpd_device *sdev)
-{
-	lockdep_assert_held(&sdev->write_lock);
-	lockdep_assert_held(&sdev->lock);
-	if (sdev->gone)
-		return -ENODEV;
-	if (!sdev->enabled)
-		return -EPIPE;
-	if (!sbdpd_config_has_plan(&sdev->config)) {
-		dev_info_ratelimited(&sdev->dev, "set a plan before writing samples\n");
-		return -ENODATA;
-	}
-	if (sdev->config.plan.input == SBDPD_INPUT_CARRIERS &&
-	    *sdev->iio->active_scan_mask != CARRIER_CHANNELS) {
-		dev_info_ratelimited(&sdev->dev, "two carriers need all four channels\n");
-		return -EINVAL;
-	}
-	return 0;
-}
 
 static int buffer_enable(struct iio_buffer *buffer, struct iio_dev *iio)
 {
@@ -47,7 +17,7 @@ static int buffer_enable(struct iio_buffer *buffer, struct iio_dev *iio)
 	mutex_lock(&sdev->write_lock);
 	sdev->enabled = true;
 	mutex_lock(&sdev->lock);
-	err = sbdpd_frontend_check(sdev);
+	err = sbdpd_stream_check(sdev);
 	mutex_unlock(&sdev->lock);
 	sdev->enabled = !err;
 	mutex_unlock(&sdev->write_lock);
@@ -164,7 +134,7 @@ static const struct iio_chan_spec channels[] = {
 	{ OUTPUT, .channel = 3, .scan_index = 3 },
 };
 
-static const unsigned long scan_masks[] = { COMPOSITE_CHANNELS, CARRIER_CHANNELS, 0 };
+static const unsigned long scan_masks[] = { SBDPD_COMPOSITE_CHANNELS, SBDPD_CARRIER_CHANNELS, 0 };
 
 static ssize_t loop_samples_show(struct device *dev, struct device_attribute *attr, char *buf)
 {

@@ -5,7 +5,5 @@
 #include "device.h"
 
 int sbdpd_frontend_register(struct sbdpd_device *sdev);
-int sbdpd_frontend_check(struct sbdpd_device *sdev);
-bool sbdpd_frontend_is_open(const struct sbdpd_device *sdev);
 
 #endif

@@ -9,7 +9,8 @@
 #include <linux/uaccess.h>
 
 #include "device.h"
-#include "sysfs.h"
+#include "loop.h"
+#include "stream_types.h"
 
 #define MAX_LAP_BYTES SZ_64M
 
@@ -222,7 +223,7 @@ static void render_lap(struct sbdpd_stream *stream, struct sbdpd_lap *lap,
 		struct sbdpd_block *block = lap->blocks[i];
 
 		render_block(stream, block, i * loop->block_samples, block->capacity);
-		sbdpd_count_block(stream->sdev, block);
+		sbdpd_stats_add_block(&stream->sdev->stats, block);
 	}
 	if (!before)
 		return;
@@ -286,8 +287,8 @@ ssize_t sbdpd_loop_write(struct sbdpd_stream *stream, const char __user *data, s
 		mutex_unlock(&sdev->lock);
 		if (err)
 			return err;
-		sbdpd_count(sdev, SBDPD_STAT_SAMPLES_IN,
-			    loop->waveform_bytes / stream->format.written_bytes);
+		sbdpd_stats_add(&sdev->stats, SBDPD_STAT_SAMPLES_IN,
+				loop->waveform_bytes / stream->format.written_bytes);
 	}
 	loop->filled_bytes += bytes;
 	return bytes;

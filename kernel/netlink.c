@@ -5,8 +5,12 @@
 
 #include "attrs.h"
 #include "device.h"
+#include "event.h"
 #include "netlink.h"
+#include "queue.h"
 #include "speed.h"
+#include "stream.h"
+#include "update.h"
 
 /* Room for a device's state, and for the largest coefficients with their headers. */
 #define STATE_BYTES	512
@@ -30,7 +34,7 @@ static int put_update(struct sk_buff *skb, const struct sbdpd_device *sdev)
 
 static int put_state(struct sk_buff *skb, struct sbdpd_device *sdev, bool with_coeffs)
 {
-	u64 sent_samples;
+	u64 latency_ns = sbdpd_config_latency_ns(&sdev->config, sdev->dacs), sent_samples;
 	enum sbdpd_stream_state state = sbdpd_stream_status(sdev, &sent_samples);
 
 	if (READ_ONCE(sdev->wait_on_underrun) && nla_put_flag(skb, SBDPD_A_DEVICE_WAIT_ON_UNDERRUN))
@@ -41,7 +45,7 @@ static int put_state(struct sk_buff *skb, struct sbdpd_device *sdev, bool with_c
 	       nla_put_u32(skb, SBDPD_A_DEVICE_SEPARATE_DACS, sdev->dac_count - 1) ?:
 	       nla_put_u32(skb, SBDPD_A_DEVICE_ISA, READ_ONCE(sdev->isa)) ?:
 	       put_u64(skb, SBDPD_A_DEVICE_SENT_SAMPLES, sent_samples) ?:
-	       put_u64(skb, SBDPD_A_DEVICE_LATENCY_NS, sbdpd_config_latency_ns(sdev)) ?:
+	       put_u64(skb, SBDPD_A_DEVICE_LATENCY_NS, latency_ns) ?:
 	       put_update(skb, sdev) ?:
 	       sbdpd_attrs_put_config(skb, &sdev->config, with_coeffs);
 }
@@ -67,11 +71,10 @@ static int send_reply(struct sk_buff *skb, struct genl_info *info, int err)
 	return genlmsg_reply(skb, info);
 }
 
-void sbdpd_netlink_notify(struct sbdpd_device *sdev, enum sbdpd_event event)
+static void notify(struct sbdpd_device *sdev, enum sbdpd_event event)
 {
 	struct sk_buff *skb;
 
-	lockdep_assert_held(&sdev->lock);
 	if (!genl_has_listeners(&family, &init_net, 0))
 		return;
 	skb = new_message(NULL, SBDPD_CMD_EVENT_NTF, STATE_BYTES);
@@ -230,9 +233,10 @@ static int change_queue(struct genl_info *info, const struct sbdpd_device *sdev,
 		config->queue_blocks = nla_get_u32(queue);
 	if (block && config->block_samples && !block_fits(config))
 		return sbdpd_attrs_refuse(info, block, -EINVAL, size);
-	if (sdev->stream && sbdpd_config_block_samples(config) != sdev->stream->block_samples)
+	if (sdev->stream &&
+	    sbdpd_config_block_samples(config) != sbdpd_config_block_samples(&sdev->config))
 		return sbdpd_attrs_refuse(info, block, -EBUSY, busy);
-	if (sdev->stream && config->queue_blocks != sdev->stream->queue_blocks)
+	if (sdev->stream && config->queue_blocks != sdev->config.queue_blocks)
 		return sbdpd_attrs_refuse(info, queue, -EBUSY, busy);
 	return 0;
 }
@@ -272,7 +276,7 @@ static int set_doit(struct sk_buff *request, struct genl_info *info)
 	config = kmemdup(&sdev->config, sizeof(*config), GFP_KERNEL);
 	if (reply && config)
 		err = change_plan(info, sdev, config) ?: change_program(info, config) ?:
-		      change_queue(info, sdev, config) ?: sbdpd_config_commit(sdev, config) ?:
+		      change_queue(info, sdev, config) ?: sbdpd_update_apply(sdev, config) ?:
 		      put_update(reply, sdev);
 	unlock_and_put(sdev);
 	kfree(config);
@@ -377,7 +381,7 @@ static int socket_closed(struct notifier_block *block, unsigned long action, voi
 	for (unsigned long id = 0; (sdev = sbdpd_device_find(&id, ULONG_MAX)); id++) {
 		/* Every socket comes by here, so only the owner's should wait for the lock. */
 		if (data_race(sdev->config.pilot_owner) == socket->portid)
-			sbdpd_config_disown_pilot(sdev, socket->portid);
+			sbdpd_update_disown_pilot(sdev, socket->portid);
 		sbdpd_device_put(sdev);
 	}
 	return NOTIFY_OK;
@@ -385,10 +389,12 @@ static int socket_closed(struct notifier_block *block, unsigned long action, voi
 
 static struct notifier_block socket_notifier = { .notifier_call = socket_closed };
 
-int sbdpd_netlink_register(void)
+int __init sbdpd_netlink_register(void)
 {
-	int err = netlink_register_notifier(&socket_notifier);
+	int err;
 
+	sbdpd_event_set_hook(notify);
+	err = netlink_register_notifier(&socket_notifier);
 	if (err)
 		return err;
 	err = genl_register_family(&family);

@@ -1,38 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Sub-band digital predistortion: the life cycle of the module and of its devices. */
+/* The platform driver: a device's life from binding to unbinding. */
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
 #include <linux/property.h>
-#include <linux/xarray.h>
 
-#include "device.h"
+#include "event.h"
 #include "frontend.h"
-#include "netlink.h"
+#include "probe.h"
+#include "render.h"
+#include "stream.h"
 #include "sysfs.h"
 #include "tap.h"
 
-#define MAX_DEVICES 256
-
-static DEFINE_XARRAY_ALLOC(sbdpd_devices);
 static dev_t sbdpd_devt;
 static struct class sbdpd_class = {
 	.name = "sbdpd",
 	.dev_groups = sbdpd_groups,
 };
-
-/* Returns a reference to the first device from *@id to @last_id, and its id; or NULL. */
-struct sbdpd_device *sbdpd_device_find(unsigned long *id, unsigned long last_id)
-{
-	struct sbdpd_device *sdev;
-
-	xa_lock(&sbdpd_devices);
-	sdev = xa_find(&sbdpd_devices, id, last_id, XA_PRESENT);
-	if (sdev)
-		get_device(&sdev->dev);
-	xa_unlock(&sbdpd_devices);
-	return sdev;
-}
 
 static void release_device(struct device *dev)
 {
@@ -69,20 +54,17 @@ static struct sbdpd_device *alloc_device(struct device *parent)
 	return devm_add_action_or_reset(parent, put_action, sdev) ? NULL : sdev;
 }
 
-static void free_id(void *data)
+static void free_id(void *sdev)
 {
-	struct sbdpd_device *sdev = data;
-
-	xa_erase(&sbdpd_devices, sdev->id);
+	sbdpd_device_free_id(sdev);
 }
 
 /* Takes the platform device's own number if that is free, so that names survive rebinding. */
 static int name_device(struct sbdpd_device *sdev, struct platform_device *pdev)
 {
-	struct xa_limit ids = XA_LIMIT(clamp(pdev->id, 0, MAX_DEVICES - 1), MAX_DEVICES - 1);
 	int err;
 
-	err = xa_alloc(&sbdpd_devices, &sdev->id, NULL, ids, GFP_KERNEL) ?:
+	err = sbdpd_device_reserve_id(sdev, clamp(pdev->id, 0, SBDPD_MAX_DEVICES - 1)) ?:
 	      devm_add_action_or_reset(&pdev->dev, free_id, sdev);
 	if (err)
 		return err;
@@ -114,7 +96,7 @@ static void stop_device(void *data)
 	wake_up_interruptible_all(&sdev->tap_wait);
 
 	mutex_lock(&sdev->lock);
-	sbdpd_netlink_notify(sdev, SBDPD_EVENT_REMOVED);
+	sbdpd_event_report(sdev, SBDPD_EVENT_REMOVED);
 	mutex_unlock(&sdev->lock);
 }
 
@@ -122,9 +104,8 @@ static void stop_device(void *data)
 static int publish_device(struct sbdpd_device *sdev)
 {
 	mutex_lock(&sdev->lock);
-	/* The slot is reserved, so this cannot fail. */
-	xa_store(&sbdpd_devices, sdev->id, sdev, GFP_KERNEL);
-	sbdpd_netlink_notify(sdev, SBDPD_EVENT_ADDED);
+	sbdpd_device_publish(sdev);
+	sbdpd_event_report(sdev, SBDPD_EVENT_ADDED);
 	mutex_unlock(&sdev->lock);
 	return devm_add_action_or_reset(sdev->dev.parent, stop_device, sdev);
 }
@@ -166,44 +147,31 @@ static struct platform_driver sbdpd_driver = {
 	},
 };
 
-static int __init sbdpd_init(void)
+int __init sbdpd_driver_register(void)
 {
 	int err;
 
-	err = alloc_chrdev_region(&sbdpd_devt, 0, MAX_DEVICES, "sbdpd");
+	err = alloc_chrdev_region(&sbdpd_devt, 0, SBDPD_MAX_DEVICES, "sbdpd");
 	if (err)
 		return err;
 	err = class_register(&sbdpd_class);
 	if (err)
 		goto unregister_region;
-	err = sbdpd_netlink_register();
-	if (err)
-		goto unregister_class;
 	err = platform_driver_register(&sbdpd_driver);
 	if (err)
-		goto unregister_netlink;
+		goto unregister_class;
 	return 0;
 
-unregister_netlink:
-	sbdpd_netlink_unregister();
 unregister_class:
 	class_unregister(&sbdpd_class);
 unregister_region:
-	unregister_chrdev_region(sbdpd_devt, MAX_DEVICES);
+	unregister_chrdev_region(sbdpd_devt, SBDPD_MAX_DEVICES);
 	return err;
 }
-module_init(sbdpd_init);
 
-static void __exit sbdpd_exit(void)
+void sbdpd_driver_unregister(void)
 {
 	platform_driver_unregister(&sbdpd_driver);
-	sbdpd_netlink_unregister();
 	class_unregister(&sbdpd_class);
-	unregister_chrdev_region(sbdpd_devt, MAX_DEVICES);
-	xa_destroy(&sbdpd_devices);
+	unregister_chrdev_region(sbdpd_devt, SBDPD_MAX_DEVICES);
 }
-module_exit(sbdpd_exit);
-
-MODULE_DESCRIPTION("Sub-band digital predistortion between an IIO writer and a DMA channel");
-MODULE_LICENSE("GPL");
-MODULE_ALIAS("platform:sbdpd");

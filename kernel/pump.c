@@ -7,7 +7,9 @@
 #include <linux/poll.h>
 
 #include "device.h"
-#include "sysfs.h"
+#include "loop.h"
+#include "pump.h"
+#include "stream_types.h"
 #include "tap.h"
 
 #define BUDGET_DAC_SAMPLES 65536
@@ -29,7 +31,7 @@ static void wake_writer(struct sbdpd_stream *stream)
 static void count_underrun(struct sbdpd_stream *stream)
 {
 	if (!stream->pump.starved)
-		sbdpd_count(stream->sdev, SBDPD_STAT_UNDERRUNS, 1);
+		sbdpd_stats_add(&stream->sdev->stats, SBDPD_STAT_UNDERRUNS, 1);
 	stream->pump.starved = true;
 }
 
@@ -41,9 +43,9 @@ static void reap(struct sbdpd_stream *stream)
 	while ((transfer = sbdpd_queue_reap(&stream->queue))) {
 		const struct sbdpd_tap_record *record = &transfer->record;
 
-		sbdpd_count(sdev, SBDPD_STAT_BLOCKS, 1);
-		sbdpd_count(sdev, SBDPD_STAT_SAMPLES_OUT,
-			    (u64)record->samples * stream->format.timing.ratio);
+		sbdpd_stats_add(&sdev->stats, SBDPD_STAT_BLOCKS, 1);
+		sbdpd_stats_add(&sdev->stats, SBDPD_STAT_SAMPLES_OUT,
+				(u64)record->samples * stream->format.timing.ratio);
 		spin_lock(&sdev->stream_lock);
 		sbdpd_tap_push(sdev, record, transfer->block->carriers);
 		stream->sent_samples += record->samples;
@@ -140,8 +142,8 @@ static bool begin_block(struct sbdpd_stream *stream)
 	if (!pump->record.samples)
 		return false;
 
-	sbdpd_count(stream->sdev, SBDPD_STAT_SAMPLES_IN,
-		    pump->input_bytes / stream->format.written_bytes);
+	sbdpd_stats_add(&stream->sdev->stats, SBDPD_STAT_SAMPLES_IN,
+			pump->input_bytes / stream->format.written_bytes);
 	pump->block = stream->blocks[pump->turn];
 	pump->turn = (pump->turn + 1) % stream->queue_blocks;
 	sbdpd_block_begin(pump->block);
@@ -178,7 +180,7 @@ static bool make_block(struct sbdpd_stream *stream, int *budget)
 		*budget -= render_section(stream);
 	}
 	sbdpd_block_seal(pump->block);
-	sbdpd_count_block(stream->sdev, pump->block);
+	sbdpd_stats_add_block(&stream->sdev->stats, pump->block);
 	sbdpd_queue_add(&stream->queue, pump->block, &pump->record);
 	pump->block = NULL;
 	wake_writer(stream);
@@ -231,7 +233,7 @@ static bool send(struct sbdpd_stream *stream)
 	bool taken = sbdpd_queue_submit(queue);
 
 	if (!taken)
-		sbdpd_count(stream->sdev, SBDPD_STAT_DMA_ERRORS, 1);
+		sbdpd_stats_add(&stream->sdev->stats, SBDPD_STAT_DMA_ERRORS, 1);
 	if (queue->issued != queue->submitted && may_issue(stream)) {
 		sbdpd_queue_issue(queue, pump->started && !pump->flowing ? SBDPD_TAP_GAP : 0);
 		pump->started = true;
@@ -269,7 +271,7 @@ static bool is_overdue(struct sbdpd_stream *stream)
 static void give_up(struct sbdpd_stream *stream, int error, const char *why)
 {
 	dev_err_ratelimited(&stream->sdev->dev, "stream stopped: %s\n", why);
-	sbdpd_count(stream->sdev, SBDPD_STAT_DMA_ERRORS, 1);
+	sbdpd_stats_add(&stream->sdev->stats, SBDPD_STAT_DMA_ERRORS, 1);
 	sbdpd_queue_abort(&stream->queue);
 	sbdpd_pump_fail(stream, error);
 }

@@ -3,9 +3,13 @@
 #include <linux/poll.h>
 #include <linux/slab.h>
 
-#include "device.h"
-#include "frontend.h"
-#include "netlink.h"
+#include "event.h"
+#include "loop.h"
+#include "pump.h"
+#include "stream.h"
+#include "stream_types.h"
+#include "update.h"
+#include "writer.h"
 
 #define HOUSEKEEPING_JIFFIES (HZ / 10)
 
@@ -54,7 +58,7 @@ static struct sbdpd_stream *alloc_stream(struct sbdpd_device *sdev)
 	stream->number = sdev->streams + 1;
 	stream->block_samples = sbdpd_config_block_samples(config);
 	stream->queue_blocks = config->queue_blocks;
-	stream->seen_underruns = atomic64_read(&sdev->stats[SBDPD_STAT_UNDERRUNS]);
+	stream->seen_underruns = sbdpd_stats_read(&sdev->stats, SBDPD_STAT_UNDERRUNS);
 	stream->generation = sdev->generation;
 	stream->updated = true;
 	init_completion(&stream->finished);
@@ -81,7 +85,28 @@ static void set_stream(struct sbdpd_device *sdev, struct sbdpd_stream *stream)
 	sdev->stream = stream;
 	spin_unlock_bh(&sdev->stream_lock);
 	sdev->update_sample = 0;
-	sbdpd_netlink_notify(sdev, stream ? SBDPD_EVENT_STARTED : SBDPD_EVENT_STOPPED);
+	sbdpd_event_report(sdev, stream ? SBDPD_EVENT_STARTED : SBDPD_EVENT_STOPPED);
+}
+
+/* Whether a stream could start with the enabled channels. The plan can change until it does. */
+int sbdpd_stream_check(struct sbdpd_device *sdev)
+{
+	lockdep_assert_held(&sdev->write_lock);
+	lockdep_assert_held(&sdev->lock);
+	if (sdev->gone)
+		return -ENODEV;
+	if (!sdev->enabled)
+		return -EPIPE;
+	if (!sbdpd_config_has_plan(&sdev->config)) {
+		dev_info_ratelimited(&sdev->dev, "set a plan before writing samples\n");
+		return -ENODATA;
+	}
+	if (sdev->config.plan.input == SBDPD_INPUT_CARRIERS &&
+	    *sdev->iio->active_scan_mask != SBDPD_CARRIER_CHANNELS) {
+		dev_info_ratelimited(&sdev->dev, "two carriers need all four channels\n");
+		return -EINVAL;
+	}
+	return 0;
 }
 
 static int start(struct sbdpd_device *sdev)
@@ -90,7 +115,7 @@ static int start(struct sbdpd_device *sdev)
 	int err;
 
 	mutex_lock(&sdev->lock);
-	err = sbdpd_frontend_check(sdev);
+	err = sbdpd_stream_check(sdev);
 	if (err)
 		goto unlock;
 	stream = alloc_stream(sdev);
@@ -105,16 +130,16 @@ unlock:
 	return err;
 }
 
-static void notify_trouble(struct sbdpd_stream *stream)
+static void report_trouble(struct sbdpd_stream *stream)
 {
 	struct sbdpd_device *sdev = stream->sdev;
-	u64 underruns = atomic64_read(&sdev->stats[SBDPD_STAT_UNDERRUNS]);
+	u64 underruns = sbdpd_stats_read(&sdev->stats, SBDPD_STAT_UNDERRUNS);
 
 	if (underruns != stream->seen_underruns)
-		sbdpd_netlink_notify(sdev, SBDPD_EVENT_UNDERRUN);
+		sbdpd_event_report(sdev, SBDPD_EVENT_UNDERRUN);
 	stream->seen_underruns = underruns;
 	if (READ_ONCE(stream->error) && !stream->seen_error && !sdev->gone) {
-		sbdpd_netlink_notify(sdev, SBDPD_EVENT_FAILED);
+		sbdpd_event_report(sdev, SBDPD_EVENT_FAILED);
 		stream->seen_error = true;
 	}
 }
@@ -124,9 +149,9 @@ static void stop(struct sbdpd_device *sdev)
 	struct sbdpd_stream *stream = sdev->stream;
 
 	mutex_lock(&sdev->lock);
-	notify_trouble(stream);
+	report_trouble(stream);
 	set_stream(sdev, NULL);
-	sbdpd_config_stop_orphaned_pilot(sdev);
+	sbdpd_update_stop_orphaned_pilot(sdev);
 	mutex_unlock(&sdev->lock);
 	free_stream(stream);
 	WRITE_ONCE(sdev->loop_samples, 0);
@@ -215,27 +240,6 @@ size_t sbdpd_stream_space(struct sbdpd_device *sdev)
 	return bytes;
 }
 
-/* Hands @config's coefficients, mask and pilot to any stream, and sets the update's sample. */
-int sbdpd_stream_update(struct sbdpd_device *sdev, const struct sbdpd_config *config,
-			u32 generation)
-{
-	struct sbdpd_stream *stream = sdev->stream;
-
-	if (!stream)
-		return 0;
-	sbdpd_program_compile(&stream->compiled, &config->plan, &config->coeffs, &config->pilot);
-	if (stream->loop && sbdpd_loop_loaded(stream->loop))
-		return sbdpd_loop_render(stream, &stream->compiled, generation);
-
-	spin_lock_bh(&sdev->stream_lock);
-	stream->program = stream->compiled;
-	stream->generation = generation;
-	stream->updated = true;
-	sdev->update_sample = stream->next_sample;
-	spin_unlock_bh(&sdev->stream_lock);
-	return 0;
-}
-
 enum sbdpd_stream_state sbdpd_stream_status(struct sbdpd_device *sdev, u64 *sent_samples)
 {
 	struct sbdpd_stream *stream = sdev->stream;
@@ -255,7 +259,7 @@ enum sbdpd_stream_state sbdpd_stream_status(struct sbdpd_device *sdev, u64 *sent
 /* A writer that is killed leaves the buffer enabled, and its stream must still end. */
 static bool is_abandoned(const struct sbdpd_device *sdev)
 {
-	return sdev->stream && !sbdpd_frontend_is_open(sdev);
+	return sdev->stream && !sbdpd_writer_present(sdev);
 }
 
 void sbdpd_stream_end_if_abandoned(struct sbdpd_device *sdev)
@@ -297,8 +301,8 @@ void sbdpd_stream_housekeeping(struct work_struct *work)
 	mutex_lock(&sdev->lock);
 	if (sdev->stream) {
 		sbdpd_pump_kick(sdev->stream);
-		sbdpd_config_stop_orphaned_pilot(sdev);
-		notify_trouble(sdev->stream);
+		sbdpd_update_stop_orphaned_pilot(sdev);
+		report_trouble(sdev->stream);
 		schedule_delayed_work(&sdev->housekeeping, HOUSEKEEPING_JIFFIES);
 	}
 	mutex_unlock(&sdev->lock);

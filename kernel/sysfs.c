@@ -1,19 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* /sys/class/sbdpd/sbdpdN/: the counters, the mask, and two switches. */
+#include "device.h"
+#include "render.h"
 #include "sysfs.h"
-
-void sbdpd_count_block(struct sbdpd_device *sdev, const struct sbdpd_block *block)
-{
-	atomic64_t *longest_ns = &sdev->stats[SBDPD_STAT_LONGEST_BLOCK_NS];
-
-	sbdpd_count(sdev, block->scalar ? SBDPD_STAT_SCALAR_BLOCKS : SBDPD_STAT_SIMD_BLOCKS, 1);
-	sbdpd_count(sdev, SBDPD_STAT_SATURATIONS, block->clips.saturations);
-	sbdpd_count(sdev, SBDPD_STAT_CAPS, block->clips.caps);
-	sbdpd_count(sdev, SBDPD_STAT_ENGINE_NS, block->engine_ns);
-	/* A device makes one block at a time, so nobody else writes this. */
-	if (block->engine_ns > atomic64_read(longest_ns))
-		atomic64_set(longest_ns, block->engine_ns);
-}
 
 struct stat_attribute {
 	struct device_attribute attr;
@@ -24,7 +13,7 @@ static ssize_t stat_show(struct device *dev, struct device_attribute *attr, char
 {
 	enum sbdpd_stat stat = container_of(attr, struct stat_attribute, attr)->stat;
 
-	return sysfs_emit(buf, "%llu\n", (u64)atomic64_read(&to_sbdpd(dev)->stats[stat]));
+	return sysfs_emit(buf, "%llu\n", sbdpd_stats_read(&to_sbdpd(dev)->stats, stat));
 }
 
 #define STAT(name, stat) \

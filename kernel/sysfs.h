@@ -2,10 +2,8 @@
 #ifndef SBDPD_SYSFS_H
 #define SBDPD_SYSFS_H
 
-#include "device.h"
+#include <linux/sysfs.h>
 
 extern const struct attribute_group *sbdpd_groups[];
-
-void sbdpd_count_block(struct sbdpd_device *sdev, const struct sbdpd_block *block);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The reference tap, /dev/sbdpdN: which carrier samples went out, under which update. */
 #include <linux/fs.h>
+#include <linux/kfifo.h>
 #include <linux/log2.h>
 #include <linux/module.h>
 #include <linux/poll.h>

@@ -2,6 +2,8 @@
 #ifndef SBDPD_TAP_H
 #define SBDPD_TAP_H
 
+#include <linux/sbdpd_tap.h>
+
 #include "device.h"
 
 extern const struct file_operations sbdpd_tap_fops;

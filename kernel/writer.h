@@ -1,0 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef SBDPD_WRITER_H
+#define SBDPD_WRITER_H
+
+#include "device.h"
+
+bool sbdpd_writer_present(const struct sbdpd_device *sdev);
+
+#endif
