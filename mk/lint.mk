@@ -70,5 +70,6 @@ $(O)/%.mypy: %
 lint-modules:
 	$(foreach kernel,6.1 6.12,$(MAKE) modules MODULES_O=$(O)/modules-$(kernel) W=1 C=1 \
 		CF=-Wsparse-error CONFIG_DEBUG_INFO_BTF_MODULES= \
-		KDIR=$$($(FETCH) kernel $(NATIVE) $(kernel))/build &&) true
+		KDIR=$$($(FETCH) kernel $(NATIVE) $(kernel))/build && \
+		mk/no-circles $(O)/modules-$(kernel) &&) true
 endif
