@@ -14,10 +14,6 @@
 
 #define SBDPD_MAX_DEVICES 256
 
-/* The IIO channels that each kind of input takes. */
-#define SBDPD_COMPOSITE_CHANNELS	GENMASK(1, 0)
-#define SBDPD_CARRIER_CHANNELS		GENMASK(3, 0)
-
 struct sbdpd_stream;
 
 /**
@@ -29,8 +25,10 @@ struct sbdpd_stream;
  * @dac_count: entries in @dacs
  * @iio: the IIO device; of no use once @gone
  * @buffer: its buffer
+ * @idle_references: what @iio has with no file open. Changed under both mutexes.
  * @write_lock: serialises writing with the start and end of streams. A drain sleeps with it.
  * @enabled: the IIO buffer is enabled; under @write_lock
+ * @all_channels: with all four channels, and not just two; under @write_lock
  * @loop_samples: the length of the next stream's loop, or 0
  * @lock: guards @config, @generation, @streams and @update_sample
  * @config: the configuration
@@ -57,9 +55,11 @@ struct sbdpd_device {
 	u32 dac_count;
 	struct iio_dev *iio;
 	struct iio_buffer buffer;
+	unsigned int idle_references;
 
 	struct mutex write_lock; /* outermost */
 	bool enabled;
+	bool all_channels;
 	u32 loop_samples;
 
 	struct mutex lock; /* never held while waiting for the DMA */

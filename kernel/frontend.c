@@ -6,6 +6,10 @@
 
 #include "frontend.h"
 #include "stream.h"
+#include "writer.h"
+
+#define COMPOSITE_CHANNELS	GENMASK(1, 0)
+#define CARRIER_CHANNELS	GENMASK(3, 0)
 
 #define buffer_to_sbdpd(b) container_of(b, struct sbdpd_device, buffer)
 
@@ -134,7 +138,18 @@ static const struct iio_chan_spec channels[] = {
 	{ OUTPUT, .channel = 3, .scan_index = 3 },
 };
 
-static const unsigned long scan_masks[] = { SBDPD_COMPOSITE_CHANNELS, SBDPD_CARRIER_CHANNELS, 0 };
+static const unsigned long scan_masks[] = { COMPOSITE_CHANNELS, CARRIER_CHANNELS, 0 };
+
+/* The core calls this just before it enables the buffer. */
+static int update_scan_mode(struct iio_dev *iio, const unsigned long *scan_mask)
+{
+	struct sbdpd_device *sdev = iio_device_get_drvdata(iio);
+
+	mutex_lock(&sdev->write_lock);
+	sdev->all_channels = *scan_mask == CARRIER_CHANNELS;
+	mutex_unlock(&sdev->write_lock);
+	return 0;
+}
 
 static ssize_t loop_samples_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
@@ -165,7 +180,11 @@ static IIO_DEVICE_ATTR_RW(loop_samples, 0);
 
 static struct attribute *device_attrs[] = { &iio_dev_attr_loop_samples.dev_attr.attr, NULL };
 static const struct attribute_group device_group = { .attrs = device_attrs };
-static const struct iio_info device_info = { .attrs = &device_group };
+
+static const struct iio_info device_info = {
+	.attrs = &device_group,
+	.update_scan_mode = update_scan_mode,
+};
 
 /* Until the driver is unbound. */
 int sbdpd_frontend_register(struct sbdpd_device *sdev)
@@ -193,5 +212,11 @@ int sbdpd_frontend_register(struct sbdpd_device *sdev)
 	sdev->buffer.direction = IIO_BUFFER_DIRECTION_OUT;
 	err = iio_device_attach_buffer(iio, &sdev->buffer);
 	iio_buffer_put(&sdev->buffer);
-	return err ?: devm_iio_device_register(sdev->dev.parent, iio);
+	if (err)
+		return err;
+	err = devm_iio_device_register(sdev->dev.parent, iio);
+	if (err)
+		return err;
+	sbdpd_writer_init(sdev);
+	return 0;
 }

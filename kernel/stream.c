@@ -101,8 +101,7 @@ int sbdpd_stream_check(struct sbdpd_device *sdev)
 		dev_info_ratelimited(&sdev->dev, "set a plan before writing samples\n");
 		return -ENODATA;
 	}
-	if (sdev->config.plan.input == SBDPD_INPUT_CARRIERS &&
-	    *sdev->iio->active_scan_mask != SBDPD_CARRIER_CHANNELS) {
+	if (sdev->config.plan.input == SBDPD_INPUT_CARRIERS && !sdev->all_channels) {
 		dev_info_ratelimited(&sdev->dev, "two carriers need all four channels\n");
 		return -EINVAL;
 	}
@@ -122,6 +121,7 @@ static int start(struct sbdpd_device *sdev)
 	err = PTR_ERR_OR_ZERO(stream);
 	if (err)
 		goto unlock;
+	sbdpd_writer_seen(sdev);
 	sdev->streams++;
 	set_stream(sdev, stream);
 	schedule_delayed_work(&sdev->housekeeping, HOUSEKEEPING_JIFFIES);

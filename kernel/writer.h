@@ -4,6 +4,8 @@
 
 #include "device.h"
 
+void sbdpd_writer_init(struct sbdpd_device *sdev);
+void sbdpd_writer_seen(struct sbdpd_device *sdev);
 bool sbdpd_writer_present(const struct sbdpd_device *sdev);
 
 #endif
