@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR LGPL-2.1-or-later
-/* Turns coefficients into the 16-bit form that the inner loops use. */
+/* Turns coefficients into the 16-bit form that the stages use. */
 #include "fixed.h"
 #include "state.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR LGPL-2.1-or-later
-/* Makes one level's injections from its carriers, and fades between two programs. */
+/* Makes one tier's injections from its carriers, and fades between two programs. */
 #include "fixed.h"
 #include "state.h"
 
@@ -25,7 +25,7 @@ static void multiply(const struct sbdpd_path *path, struct sbdpd_multiplying job
 	SBDPD_RUN(path, multiply, &job, count);
 }
 
-/* What all of a level's sub-bands share: the carriers' beat, their monomials, and the cap. */
+/* What all of a tier's sub-bands share: the carriers' beat, their monomials, and the cap. */
 static void prepare(const struct sbdpd_chunk *chunk, const struct sbdpd_program *program, u32 bands,
 		    size_t count)
 {
@@ -86,7 +86,8 @@ static u32 make_injection(const struct sbdpd_chunk *chunk, struct sbdpd_voice *v
 	const struct sbdpd_band_program *program = &voice->program.band[band];
 	const struct sbdpd_scratch *scratch = &chunk->engine->scratch;
 	const struct sbdpd_pilot *pilot = &voice->program.pilot;
-	size_t count = chunk->samples * oversampling, whole = sbdpd_whole(chunk->path, count);
+	size_t count = chunk->samples * oversampling;
+	u32 caps = 0;
 	struct sbdpd_summing job = {
 		.u = scratch->kernel,
 		.gain = { scratch->gain[0], scratch->gain[1], scratch->gain[2], scratch->gain[3] },
@@ -97,6 +98,7 @@ static u32 make_injection(const struct sbdpd_chunk *chunk, struct sbdpd_voice *v
 		.limit = scratch->limit,
 		.headroom = SBDPD_HEADROOM(band),
 		.out = out,
+		.caps = &caps,
 	};
 
 	make_kernel(chunk, band, count);
@@ -109,8 +111,8 @@ static u32 make_injection(const struct sbdpd_chunk *chunk, struct sbdpd_voice *v
 		/* The first tap's G is never delayed, so its place keeps u. */
 		carry(t ? scratch->gain[t] : scratch->kernel, &voice->past[band][t], count);
 	}
-	return chunk->path->sum(&job, 0, whole) +
-	       (whole < count ? sbdpd_path_scalar.sum(&job, whole, count) : 0);
+	SBDPD_RUN(chunk->path, sum, &job, count);
+	return caps;
 }
 
 /* Fills out[band] for each of @bands, and returns how often the cap acted. */
@@ -144,12 +146,12 @@ static void blend(s16 *new, const s16 *old, size_t count, u32 first, u32 length)
 	}
 }
 
-void sbdpd_inject(const struct sbdpd_chunk *chunk, const struct sbdpd_level *level, u32 bands)
+void sbdpd_inject(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier, u32 bands)
 {
 	struct sbdpd_engine *engine = chunk->engine;
 	const struct sbdpd_planes *new = &engine->scratch.stream[SBDPD_STREAM(0)];
 	const struct sbdpd_planes *old = engine->scratch.faded;
-	u32 factor = level->oversampling, length = SBDPD_FADE_SAMPLES * factor;
+	u32 factor = tier->oversampling, length = SBDPD_FADE_SAMPLES * factor;
 	u32 first = length - engine->fade * factor;
 
 	chunk->clips->caps += run_voice(chunk, &engine->voice[engine->now], bands, factor, new);

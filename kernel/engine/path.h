@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR LGPL-2.1-or-later */
 /*
- * The inner loops, of which each instruction set has its own. stages.h says what most of
+ * The stages, of which each instruction set has its own. stages.h says what most of
  * them compute, and scalar.c the rest.
  *
- * A "plane" is an array of one component, I or Q, of a signal at a working rate. The loops
+ * A "plane" is an array of one component, I or Q, of a signal at a working rate. The stages
  * that take @from and @to cover that range, whose length is a multiple of the path's lanes.
  */
 #ifndef SBDPD_PATH_H
@@ -18,7 +18,7 @@
 
 /* For a @count that is a constant up to 32, which keeps small arrays in registers. */
 #define for_each_unrolled(n, count) for_with_pragma(_Pragma("GCC unroll 32") for, n, count)
-#define for_with_pragma(loop, n, count) loop(size_t n = 0; (n) < (count); (n)++)
+#define for_with_pragma(keyword, n, count) keyword(size_t n = 0; (n) < (count); (n)++)
 
 struct sbdpd_planes {
 	s16 *i;
@@ -186,6 +186,7 @@ struct sbdpd_weighing {
  * @limit: the cap
  * @headroom: takes the cap to the injection's scale
  * @out: receives the injection
+ * @caps: raised by the number of samples at which the cap acted
  */
 struct sbdpd_summing {
 	struct sbdpd_planes u;
@@ -196,6 +197,7 @@ struct sbdpd_summing {
 	const s16 *limit;
 	u32 headroom;
 	struct sbdpd_planes out;
+	u32 *caps;
 };
 
 /* Words that send @first to a row's frequency, and @second to the opposite one. */
@@ -205,8 +207,21 @@ struct sbdpd_weaving {
 	struct sbdpd_word *words;
 };
 
+/* Raises @saturations by the number of @values at full scale. */
+struct sbdpd_counting {
+	const s16 *values;
+	u64 *saturations;
+};
+
+/* Adds to four @sums the dot products of @in, which holds I, Q, with four rows of @weights. */
+struct sbdpd_correlating {
+	const s16 *in;
+	s16 *const *weights;
+	s32 *sums;
+};
+
 /**
- * struct sbdpd_path - one instruction set's inner loops
+ * struct sbdpd_path - one instruction set's stages
  * @lanes: samples in a vector; a power of two
  * @interpolate: any number of steps. Unless the phases are a multiple of four, a vector
  *	path may read and write up to three samples past the last.
@@ -216,11 +231,10 @@ struct sbdpd_weaving {
  * @multiply: see &struct sbdpd_multiplying
  * @expand: see &struct sbdpd_expanding
  * @weigh: see &struct sbdpd_weighing
- * @sum: see &struct sbdpd_summing; returns at how many samples the cap acted
+ * @sum: see &struct sbdpd_summing
  * @weave: see &struct sbdpd_weaving
- * @rails: counts the values at full scale
- * @correlate: adds to four @sums the dot products of @x with four rows of @weights,
- *	counting @from and @to in pairs of values
+ * @rails: see &struct sbdpd_counting
+ * @correlate: see &struct sbdpd_correlating
  */
 struct sbdpd_path {
 	u32 lanes;
@@ -231,10 +245,10 @@ struct sbdpd_path {
 	void (*multiply)(const struct sbdpd_multiplying *job, size_t from, size_t to);
 	void (*expand)(const struct sbdpd_expanding *job, size_t from, size_t to);
 	void (*weigh)(const struct sbdpd_weighing *job, size_t from, size_t to);
-	u32 (*sum)(const struct sbdpd_summing *job, size_t from, size_t to);
+	void (*sum)(const struct sbdpd_summing *job, size_t from, size_t to);
 	void (*weave)(const struct sbdpd_weaving *job, size_t from, size_t to);
-	u32 (*rails)(const s16 *x, size_t from, size_t to);
-	void (*correlate)(const s16 *x, s16 *const *weights, s32 *sums, size_t from, size_t to);
+	void (*rails)(const struct sbdpd_counting *job, size_t from, size_t to);
+	void (*correlate)(const struct sbdpd_correlating *job, size_t from, size_t to);
 };
 
 extern const struct sbdpd_path sbdpd_path_scalar;
@@ -242,20 +256,26 @@ extern const struct sbdpd_path sbdpd_path_avx2;
 extern const struct sbdpd_path sbdpd_path_avx512;
 extern const struct sbdpd_path sbdpd_path_neon;
 
-/* How many of @count samples fill whole vectors. The scalar path takes the rest. */
-static inline size_t sbdpd_whole(const struct sbdpd_path *path, size_t count)
-{
-	return count & ~(size_t)(path->lanes - 1);
-}
-
-#define SBDPD_RUN(path, loop, job, count) do {				\
-	const struct sbdpd_path *path_ = (path);			\
-	size_t count_ = (count), whole_ = sbdpd_whole(path_, count_);	\
+/* Runs @stage of @path on the first @body of @count, and of the scalar path on the tail. */
+#define SBDPD_RUN_SPLIT(path, stage, job, body, count) do {		\
+	size_t body_ = (body), end_ = (count);				\
 	__auto_type job_ = (job);					\
 									\
-	path_->loop(job_, 0, whole_);					\
-	if (whole_ < count_)						\
-		sbdpd_path_scalar.loop(job_, whole_, count_);		\
+	(path)->stage(job_, 0, body_);					\
+	if (body_ < end_)						\
+		sbdpd_path_scalar.stage(job_, body_, end_);		\
+} while (0)
+
+/*
+ * Runs @stage on @count samples. A path takes only whole vectors, which are the body, and the
+ * caller may cut the input anywhere. The scalar path gives the same bits, so it takes the tail,
+ * and no vector path needs masks or code of its own for one.
+ */
+#define SBDPD_RUN(path, stage, job, count) do {				\
+	const struct sbdpd_path *path_ = (path);			\
+	size_t count_ = (count), tail_ = count_ & (path_->lanes - 1);	\
+									\
+	SBDPD_RUN_SPLIT(path_, stage, job, count_ - tail_, count_);	\
 } while (0)
 
 #endif

@@ -6,7 +6,7 @@
 #include "params.h"
 #include "port.h"
 
-/* The inner loops take the terms two at a time. */
+/* The stages take the terms two at a time. */
 #define SBDPD_TERM_PAIRS ((SBDPD_MAX_TERMS + 1) / 2)
 
 /**

@@ -26,23 +26,22 @@ const char *sbdpd_isa_text(enum sbdpd_isa isa)
 	return isas[isa].name;
 }
 
+/*
+ * Here a vector spans four phases of a step, and may spill up to three samples into the steps that
+ * follow. So the tail is the last steps, whose spill would land past the end of the buffer.
+ */
 static void interpolate(const struct sbdpd_path *path, const struct sbdpd_pass *pass, size_t steps)
 {
-	size_t spill = pass->phases % 4 ? DIV_ROUND_UP(3U, pass->phases) : 0;
-	size_t safe = steps - min_t(size_t, steps, spill);
+	size_t tail = pass->phases % 4 ? DIV_ROUND_UP(3U, pass->phases) : 0;
 
-	path->interpolate(pass, 0, safe);
-	if (safe < steps)
-		sbdpd_path_scalar.interpolate(pass, safe, steps);
+	SBDPD_RUN_SPLIT(path, interpolate, pass, steps - min_t(size_t, steps, tail), steps);
 }
 
 static void count_rails(const struct sbdpd_chunk *chunk, const s16 *values, size_t count)
 {
-	size_t whole = sbdpd_whole(chunk->path, count);
+	struct sbdpd_counting job = { values, &chunk->clips->saturations };
 
-	chunk->clips->saturations += chunk->path->rails(values, 0, whole);
-	if (whole < count)
-		chunk->clips->saturations += sbdpd_path_scalar.rails(values, whole, count);
+	SBDPD_RUN(chunk->path, rails, &job, count);
 }
 
 static void take_in(const struct sbdpd_chunk *chunk, const s16 *carriers)
@@ -58,24 +57,24 @@ static void take_in(const struct sbdpd_chunk *chunk, const s16 *carriers)
 	memcpy(engine->frames, engine->frames + 4 * chunk->samples, frame);
 }
 
-static void raise_carriers(const struct sbdpd_chunk *chunk, const struct sbdpd_level *level)
+static void raise_carriers(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier)
 {
 	struct sbdpd_engine *engine = chunk->engine;
 	const struct sbdpd_row *row;
 	struct sbdpd_pass pass = {
 		.row = &row,
 		.rows = 1,
-		.phases = level->oversampling,
+		.phases = tier->oversampling,
 		.out = engine->scratch.raised,
 	};
 
 	for (u32 c = 0; c < 2; c++) {
-		row = &level->raise[c];
+		row = &tier->raise[c];
 		interpolate(chunk->path, &pass, chunk->samples);
-		sbdpd_oscillator_mix(&level->oscillator[c], chunk->path,
-				     engine->position * level->oversampling, pass.out,
+		sbdpd_oscillator_mix(&tier->oscillator[c], chunk->path,
+				     engine->position * tier->oversampling, pass.out,
 				     engine->scratch.stream[c],
-				     chunk->samples * level->oversampling);
+				     chunk->samples * tier->oversampling);
 	}
 }
 
@@ -113,21 +112,22 @@ static void flush(const struct sbdpd_path *path, struct sbdpd_pass *pass, size_t
 	pass->base_weight = 1 << SBDPD_ROW_BITS;
 }
 
-static void send_out(const struct sbdpd_chunk *chunk, const struct sbdpd_level *level, u32 live,
+static void send_out(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier, u32 live,
 		     struct sbdpd_pass *pass)
 {
 	struct sbdpd_engine *engine = chunk->engine;
-	size_t count = chunk->samples * level->oversampling;
+	size_t count = chunk->samples * tier->oversampling;
 	u32 fed = 0;
 
-	pass->phases = engine->timing.ratio / level->oversampling;
-	pass->out = level->fine ? engine->scratch.fine : chunk->buffers.dac;
-	if (pass->base == engine->scratch.fine && !level->fine)
-		pass->base_weight = 1 << (SBDPD_ROW_BITS - SBDPD_FINE_BITS);
-	for (u32 stream = 0; level->streams >> stream; stream++) {
+	pass->phases = engine->timing.ratio / tier->oversampling;
+	pass->out = tier->to_subtotal ? engine->scratch.subtotal : chunk->buffers.dac;
+	/* The carriers' tier takes the subtotal in, scaled down to the DAC's bits. */
+	if (pass->base && pass->base != pass->out)
+		pass->base_weight = 1 << (SBDPD_ROW_BITS - SBDPD_SUBTOTAL_BITS);
+	for (u32 stream = 0; tier->streams >> stream; stream++) {
 		const struct sbdpd_outlet *outlet = &engine->outlet[stream];
 
-		if (!(outlet->streams & level->streams))
+		if (!(outlet->streams & tier->streams))
 			continue;
 		if (outlet->new_pass)
 			flush(chunk->path, pass, count);
@@ -166,16 +166,17 @@ static void run_chunk(const struct sbdpd_chunk *chunk)
 		memcpy(chunk->buffers.carriers, carriers, 4 * sizeof(s16) * chunk->samples);
 	take_in(chunk, carriers);
 
-	for (u32 pair = SBDPD_LEVELS; pair--;) {
-		const struct sbdpd_level *level = &engine->level[pair];
-		u32 here = live & level->streams;
+	/* Backwards, so that the carriers' tier comes last. */
+	for (u32 pair = SBDPD_TIERS; pair--;) {
+		const struct sbdpd_tier *tier = &engine->tier[pair];
+		u32 here = live & tier->streams;
 
 		if (here)
-			raise_carriers(chunk, level);
+			raise_carriers(chunk, tier);
 		if (here >> 2)
-			sbdpd_inject(chunk, level, here >> 2);
-		if (level->streams)
-			send_out(chunk, level, here, &pass);
+			sbdpd_inject(chunk, tier, here >> 2);
+		if (tier->streams)
+			send_out(chunk, tier, here, &pass);
 	}
 	for (u32 band = 0; engine->plan.separate >> band; band++)
 		if (engine->plan.separate & BIT(band))

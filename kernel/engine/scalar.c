@@ -157,15 +157,16 @@ static __always_inline u32 counts_added(struct vec count)
 	return count.x;
 }
 
-static u32 rails(const s16 *x, size_t from, size_t to)
+static void rails(const struct sbdpd_counting *job, size_t from, size_t to)
 {
+	const s16 *x = job->values;
 	u32 count = 0;
 
 #pragma GCC unroll 8
 	for (size_t n = from; n < to; n++)
 		if (__builtin_expect((u32)(x[n] + S16_MAX - 1) > 2 * (S16_MAX - 1), 0))
 			count++;
-	return count;
+	*job->saturations += count;
 }
 
 /* One phase of @steps steps, which share the loads of the weights. */

@@ -6,7 +6,7 @@
 #include "fixed.h"
 #include "state.h"
 
-/* A chunk at the first level fits the first-level cache; no level's is out of proportion. */
+/* A chunk at the carriers' tier fits the L1 cache; no tier's is out of proportion. */
 #define CHUNK_SAMPLES		256
 #define MAX_CHUNK_SAMPLES	2048
 #define MAX_PASS_GAIN		((4 << SBDPD_ROW_BITS) - 2)
@@ -17,6 +17,7 @@ struct builder {
 	u32 raise_delay;
 	u32 chunk;
 	u32 most_oversampling;
+	u32 subtotal_streams;
 	u8 *memory;
 	size_t used;
 };
@@ -78,12 +79,7 @@ static struct sbdpd_row make_raise(struct builder *b, const struct sbdpd_word *i
 	return row;
 }
 
-static bool is_fine(const struct sbdpd_plan *plan, u32 oversampling)
-{
-	return plan->input == SBDPD_INPUT_CARRIERS && oversampling != plan->oversampling[0];
-}
-
-/* Working samples from a level to the DAC, the same time for every stream. */
+/* Working samples from a tier to the DAC, the same time for every stream. */
 static u32 outlet_delay(const struct builder *b, u32 oversampling)
 {
 	return (b->timing.delay_samples - b->raise_delay) * oversampling;
@@ -109,31 +105,34 @@ static struct sbdpd_outlet make_outlet(struct builder *b, u32 stream)
 		return outlet;
 	outlet.words -= outlet.history;
 	outlet.row.words = outlet.words;
-	if (is_fine(b->plan, oversampling))
-		shift -= SBDPD_FINE_BITS;
+	if (outlet.streams & b->subtotal_streams)
+		shift -= SBDPD_SUBTOTAL_BITS;
 	outlet.gain = sbdpd_row_fill_moved(&outlet.row, &filter, sbdpd_stream_step(b->plan, stream),
 					   shift);
 	return outlet;
 }
 
-static struct sbdpd_level make_level(struct builder *b, struct sbdpd_word *const *inlet, u32 pair)
+static struct sbdpd_tier make_tier(struct builder *b, struct sbdpd_word *const *inlet, u32 pair)
 {
-	struct sbdpd_level level = { .oversampling = b->plan->oversampling[pair] };
+	struct sbdpd_tier tier = { .oversampling = b->plan->oversampling[pair] };
 	u32 streams = sbdpd_plan_reach(b->plan) << 2 | SBDPD_CARRIER_STREAMS;
 
-	level.fine = is_fine(b->plan, level.oversampling);
 	for (u32 earlier = 0; earlier < pair; earlier++)
-		if (b->plan->oversampling[earlier] == level.oversampling)
-			return level;
+		if (b->plan->oversampling[earlier] == tier.oversampling)
+			return tier;
 	for (u32 stream = 0; stream < SBDPD_STREAMS; stream++)
-		if (sbdpd_stream_oversampling(b->plan, stream) == level.oversampling)
-			level.streams |= streams & BIT(stream);
-	for (u32 c = 0; c < 2 && level.streams; c++) {
-		level.raise[c] = make_raise(b, inlet[c], c, level.oversampling);
-		level.oscillator[c] = make_oscillator(b, sbdpd_stream_step(b->plan, c),
-						      level.oversampling);
+		if (sbdpd_stream_oversampling(b->plan, stream) == tier.oversampling)
+			tier.streams |= streams & BIT(stream);
+	tier.to_subtotal = b->plan->input == SBDPD_INPUT_CARRIERS &&
+			   !(tier.streams & SBDPD_CARRIER_STREAMS);
+	if (tier.to_subtotal)
+		b->subtotal_streams |= tier.streams;
+	for (u32 c = 0; c < 2 && tier.streams; c++) {
+		tier.raise[c] = make_raise(b, inlet[c], c, tier.oversampling);
+		tier.oscillator[c] = make_oscillator(b, sbdpd_stream_step(b->plan, c),
+						      tier.oversampling);
 	}
-	return level;
+	return tier;
 }
 
 static struct sbdpd_sidestream make_sidestream(struct builder *b, u32 band)
@@ -189,7 +188,8 @@ static void make_scratch(struct builder *b, struct sbdpd_engine *engine)
 	u32 reach = sbdpd_plan_reach(b->plan);
 
 	KEEP(scratch.raised, take(b, 2 * sizeof(s16) * most));
-	KEEP(scratch.fine, take(b, 2 * sizeof(s16) * b->chunk * b->timing.ratio));
+	if (b->subtotal_streams)
+		KEEP(scratch.subtotal, take(b, 2 * sizeof(s16) * b->chunk * b->timing.ratio));
 	KEEP(scratch.silence, take_planes(b, most));
 	KEEP(scratch.limit, take_plane(b, most));
 	KEEP(scratch.pilot, take_plane(b, most));
@@ -223,8 +223,8 @@ static struct sbdpd_engine *build(struct builder *b)
 		inlet[c] = take(b, sizeof(**inlet) * (2 * b->raise_delay + b->chunk));
 		KEEP(inlet[c], inlet[c]);
 	}
-	for (u32 pair = 0; pair < SBDPD_LEVELS; pair++)
-		KEEP(level[pair], make_level(b, inlet, pair));
+	for (u32 pair = 0; pair < SBDPD_TIERS; pair++)
+		KEEP(tier[pair], make_tier(b, inlet, pair));
 	for (u32 stream = 0; stream < SBDPD_STREAMS; stream++)
 		KEEP(outlet[stream], make_outlet(b, stream));
 	for (u32 band = 0; band < SBDPD_BANDS; band++)
@@ -258,16 +258,16 @@ static struct builder start(const struct sbdpd_plan *plan, void *memory)
 }
 
 /* The mask plays no part in this, so turning a sub-band on leaves the rest as it was. */
-static void group_passes(struct sbdpd_engine *engine, const struct sbdpd_level *level)
+static void group_passes(struct sbdpd_engine *engine, const struct sbdpd_tier *tier)
 {
-	bool takes_fine = !level->fine && engine->plan.input == SBDPD_INPUT_CARRIERS;
+	bool takes_subtotal = !tier->to_subtotal && engine->plan.input == SBDPD_INPUT_CARRIERS;
 	/* What a pass adds to counts like a weight. */
-	u32 one = 1 << SBDPD_ROW_BITS, gain = takes_fine ? one >> SBDPD_FINE_BITS : one;
+	u32 one = 1 << SBDPD_ROW_BITS, gain = takes_subtotal ? one >> SBDPD_SUBTOTAL_BITS : one;
 
 	for (u32 stream = 0; stream < SBDPD_STREAMS; stream++) {
 		struct sbdpd_outlet *outlet = &engine->outlet[stream];
 
-		if (!(outlet->streams & level->streams))
+		if (!(outlet->streams & tier->streams))
 			continue;
 		outlet->new_pass = gain + outlet->gain > MAX_PASS_GAIN;
 		gain = outlet->gain + (outlet->new_pass ? one : gain);
@@ -294,7 +294,7 @@ struct sbdpd_engine *sbdpd_engine_init(void *memory, const struct sbdpd_plan *pl
 	engine->timing = b.timing;
 	engine->raise_delay = b.raise_delay;
 	engine->chunk = b.chunk;
-	for (u32 pair = 0; pair < SBDPD_LEVELS; pair++)
-		group_passes(engine, &engine->level[pair]);
+	for (u32 pair = 0; pair < SBDPD_TIERS; pair++)
+		group_passes(engine, &engine->tier[pair]);
 	return engine;
 }

@@ -17,7 +17,7 @@ u64 sbdpd_stream_step(const struct sbdpd_plan *plan, u32 stream)
 	       k * sbdpd_angle_step(plan->offset_hz[!near], plan->dac_rate_hz);
 }
 
-/* The carriers go out from im3's level. */
+/* The carriers go out from im3's tier. */
 u32 sbdpd_stream_oversampling(const struct sbdpd_plan *plan, u32 stream)
 {
 	return plan->oversampling[stream < 2 ? 0 : stream / 2 - 1];

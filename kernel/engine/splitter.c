@@ -41,12 +41,10 @@ void sbdpd_splitter_fill(struct sbdpd_splitter *splitter, const struct sbdpd_pla
 static void decimate(const struct sbdpd_chunk *chunk, const s16 *in, s16 *out)
 {
 	const struct sbdpd_splitter *splitter = &chunk->engine->splitter;
-	size_t whole = sbdpd_whole(chunk->path, splitter->length);
 	s32 sums[4] = {};
+	struct sbdpd_correlating job = { in, splitter->weights, sums };
 
-	chunk->path->correlate(in, splitter->weights, sums, 0, whole);
-	if (whole < splitter->length)
-		sbdpd_path_scalar.correlate(in, splitter->weights, sums, whole, splitter->length);
+	SBDPD_RUN(chunk->path, correlate, &job, splitter->length);
 	for (size_t n = 0; n < 4; n++)
 		out[n] = (s16)sbdpd_saturate((s32)sbdpd_round(sums[n], splitter->bits));
 }

@@ -189,8 +189,8 @@ static void weigh(const struct sbdpd_weighing *job, size_t from, size_t to)
 	}
 }
 
-static __always_inline u32 sum_taps(const struct sbdpd_summing *job, size_t taps, size_t from,
-				    size_t to)
+static __always_inline void sum_taps(const struct sbdpd_summing *job, size_t taps, size_t from,
+				     size_t to)
 {
 	struct sbdpd_summing at = *job;
 	struct vec capped = splat(0);
@@ -217,20 +217,23 @@ static __always_inline u32 sum_taps(const struct sbdpd_summing *job, size_t taps
 		store_planes(at.out, n,
 			     (struct phasors){ within(x.i, low, high), within(x.q, low, high) });
 	}
-	return counts_added(capped);
+	*at.caps += counts_added(capped);
 }
 
-static u32 sum(const struct sbdpd_summing *job, size_t from, size_t to)
+static void sum(const struct sbdpd_summing *job, size_t from, size_t to)
 {
 	switch (job->taps) {
 	case 1:
-		return sum_taps(job, 1, from, to);
+		sum_taps(job, 1, from, to);
+		break;
 	case 2:
-		return sum_taps(job, 2, from, to);
+		sum_taps(job, 2, from, to);
+		break;
 	case 3:
-		return sum_taps(job, 3, from, to);
+		sum_taps(job, 3, from, to);
+		break;
 	default:
-		return sum_taps(job, SBDPD_MAX_TAPS, from, to);
+		sum_taps(job, SBDPD_MAX_TAPS, from, to);
 	}
 }
 
@@ -250,20 +253,21 @@ static void weave(const struct sbdpd_weaving *job, size_t from, size_t to)
 	}
 }
 
-static void correlate(const s16 *x, s16 *const *weights, s32 *sums, size_t from, size_t to)
+static void correlate(const struct sbdpd_correlating *job, size_t from, size_t to)
 {
+	struct sbdpd_correlating at = *job;
 	struct total total[4];
 
 	for_each_unrolled(row, 4)
 		total[row] = no_sum(0);
 	for (size_t n = from; n < to; n += LANES) {
-		struct pair in = load_pairs(x + 2 * n);
+		struct pair in = load_pairs(at.in + 2 * n);
 
 		for_each_unrolled(row, 4)
-			total[row] = dot(total[row], in, load_pairs(weights[row] + 2 * n));
+			total[row] = dot(total[row], in, load_pairs(at.weights[row] + 2 * n));
 	}
 	for_each_unrolled(row, 4)
-		sums[row] += lanes_added(total[row]);
+		at.sums[row] += lanes_added(total[row]);
 }
 
 const struct sbdpd_path PATH = {

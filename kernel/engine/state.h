@@ -2,10 +2,10 @@
 /*
  * The engine's insides.
  *
- * Each working rate in use is a level. A level raises the carriers to its rate and turns
+ * Each working rate in use is a tier. A tier raises the carriers to its rate and turns
  * them to their offsets there, aliased. It makes its sub-bands' injections from them, and
  * band-pass interpolators pick the right image of each on the way to the DAC rate. So no
- * oscillator runs at the DAC rate, and one pass over the output serves all of a level.
+ * oscillator runs at the DAC rate, and one pass over the output serves all of a tier.
  */
 #ifndef SBDPD_STATE_H
 #define SBDPD_STATE_H
@@ -18,7 +18,7 @@
 #define SBDPD_STREAMS		(2 + SBDPD_BANDS)
 #define SBDPD_STREAM(band)	(2 + (band))
 #define SBDPD_CARRIER_STREAMS	3U
-#define SBDPD_LEVELS		(SBDPD_BANDS / 2)
+#define SBDPD_TIERS		(SBDPD_BANDS / 2)
 #define SBDPD_TABLE_SAMPLES	256
 
 /*
@@ -28,10 +28,15 @@
 #define SBDPD_HEADROOM(band)	((band) < SBDPD_IM5_UPPER ? 2 : 3)
 
 /*
- * Levels other than the carriers' are summed this many bits finer than the DAC's, and the
- * carriers' pass takes that sum in, so that the output is rounded only once.
+ * Each pass rounds its output to 16 bits. If every tier added to the DAC's samples in turn, each
+ * would add as much noise as the DAC's own rounding, and bury a weak spur. So the other tiers add
+ * up in a subtotal with this many more fractional bits, for which injections are small enough.
+ * The carriers' tier runs last, takes the subtotal in, and rounds once.
+ *
+ * Composite input has no subtotal: the DAC's samples hold the input from the start, and every
+ * tier adds to them.
  */
-#define SBDPD_FINE_BITS		2
+#define SBDPD_SUBTOTAL_BITS	2
 
 /*
  * Sample n is base * table[n % 256], with the base computed afresh from the phase at
@@ -64,17 +69,17 @@ struct sbdpd_outlet {
 };
 
 /**
- * struct sbdpd_level - what happens at one working rate
- * @streams: mask of the streams at this rate; 0 if there is no such level
+ * struct sbdpd_tier - what happens at one working rate
+ * @streams: mask of the streams at this rate; 0 if there is no such tier
  * @oversampling: working samples for each carrier sample
- * @fine: its outlets go to the fine sum
+ * @to_subtotal: its outlets add to the subtotal, and not to the DAC's samples
  * @raise: interpolator from the carrier rate, for each carrier
  * @oscillator: for each carrier
  */
-struct sbdpd_level {
+struct sbdpd_tier {
 	u32 streams;
 	u32 oversampling;
-	bool fine;
+	bool to_subtotal;
 	struct sbdpd_row raise[2];
 	struct sbdpd_oscillator oscillator[2];
 };
@@ -120,10 +125,10 @@ struct sbdpd_voice {
 	} past[SBDPD_BANDS][SBDPD_MAX_TAPS];
 };
 
-/* A chunk's worth of each signal at one level. Nothing here outlives the chunk. */
+/* A chunk's worth of each signal at one tier. Nothing here outlives the chunk. */
 struct sbdpd_scratch {
 	s16 *raised;
-	s16 *fine;
+	s16 *subtotal; /* I, Q at the DAC rate; NULL if no tier adds to it */
 	struct sbdpd_planes stream[SBDPD_STREAMS];
 	struct sbdpd_planes faded[SBDPD_BANDS];
 	struct sbdpd_planes scaled[2];
@@ -151,7 +156,7 @@ struct sbdpd_scratch {
  * @frames: I1, Q1, I2, Q2; one sample from before, and then a chunk's
  * @inlet: for each carrier, twice @raise_delay words and then a chunk's. A word holds a
  *	sample and the one before it.
- * @level: the levels
+ * @tier: the tiers
  * @outlet: by first stream
  * @sidestream: by sub-band
  * @splitter: for composite input
@@ -169,7 +174,7 @@ struct sbdpd_engine {
 	struct sbdpd_voice voice[2];
 	s16 *frames;
 	struct sbdpd_word *inlet[2];
-	struct sbdpd_level level[SBDPD_LEVELS];
+	struct sbdpd_tier tier[SBDPD_TIERS];
 	struct sbdpd_outlet outlet[SBDPD_STREAMS];
 	struct sbdpd_sidestream sidestream[SBDPD_BANDS];
 	struct sbdpd_splitter splitter;
@@ -208,7 +213,7 @@ void sbdpd_oscillator_mix(const struct sbdpd_oscillator *oscillator, const struc
 			  u64 index, const s16 *in, struct sbdpd_planes out, size_t count);
 
 /* inject.c: leaves each of @bands in the scratch's streams. */
-void sbdpd_inject(const struct sbdpd_chunk *chunk, const struct sbdpd_level *level, u32 bands);
+void sbdpd_inject(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier, u32 bands);
 
 /* sidestream.c: @live says whether the scratch holds the sub-band. */
 void sbdpd_sidestream_run(const struct sbdpd_chunk *chunk, u32 band, bool live);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR LGPL-2.1-or-later */
 /*
- * The loops that the vector paths share, and that the scalar path does its own way. The
+ * The stages that the vector paths share, and that the scalar path does its own way. The
  * includer defines four_phases() and eight_phases(), and how many steps each takes at once.
  */
 
@@ -41,9 +41,10 @@ static __always_inline u32 counts_added(struct vec count)
 	return lanes_added(dot(no_sum(0), zip(count, splat(0)), zip(splat(1), splat(0))));
 }
 
-static u32 rails(const s16 *x, size_t from, size_t to)
+static void rails(const struct sbdpd_counting *job, size_t from, size_t to)
 {
 	struct vec below = splat(S16_MAX - 1), high = splat(0), low = splat(0);
+	const s16 *x = job->values;
 	u32 count = 0;
 	size_t n;
 
@@ -59,5 +60,5 @@ static u32 rails(const s16 *x, size_t from, size_t to)
 		n = from;
 	for (; n < to; n += LANES)
 		count += counts_added(count_above(splat(0), absolute(load(x + n)), below));
-	return count;
+	*job->saturations += count;
 }

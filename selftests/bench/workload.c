@@ -73,7 +73,7 @@ void fill_carriers(int16_t *values, size_t count)
 	}
 }
 
-/* For one level with the carriers and im3, as stages.h has them. */
+/* For one tier with the carriers and im3, as stages.h has them. */
 double workload_multiplies(const struct workload *workload)
 {
 	struct sbdpd_plan plan = workload->plan;
