@@ -75,7 +75,7 @@ static int check_counts(struct genl_info *info, const struct nlattr *nest, u32 r
 	return sbdpd_attrs_refuse(info, NULL, -EINVAL, "a required attribute is missing");
 }
 
-/* Checks the top level of a request. @required is a mask of attribute types. */
+/* Checks a request's outermost attributes. @required is a mask of attribute types. */
 int sbdpd_attrs_check_request(struct genl_info *info, u32 required)
 {
 	return check_counts(info, NULL, required, 0);

@@ -60,7 +60,7 @@ struct sbdpd_buffer {
  * @engine_ns: the time that they took
  * @clips: how often the limiters acted on them
  * @scalar: whether any took the scalar path
- * @carriers: the samples themselves, for the tap
+ * @carriers: the samples themselves, for the reference tap
  * @buffer: by lane
  */
 struct sbdpd_block {

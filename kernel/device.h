@@ -29,7 +29,7 @@ struct sbdpd_stream;
  * @write_lock: serialises writing with the start and end of streams. A drain sleeps with it.
  * @enabled: the IIO buffer is enabled; under @write_lock
  * @all_channels: with all four channels, and not just two; under @write_lock
- * @loop_samples: the length of the next stream's loop, or 0
+ * @loop_samples: the length of the next stream's waveform in loop mode, or 0
  * @lock: guards @config, @generation, @streams and @update_sample
  * @config: the configuration
  * @generation: how many updates there have been
@@ -37,7 +37,7 @@ struct sbdpd_stream;
  * @update_sample: where the last update fades in
  * @stream: the stream, or NULL. Changed under all three locks, so any one keeps it.
  * @stream_lock: guards what the stream shares with softirq, and @taps
- * @taps: the tap's open files
+ * @taps: the reference tap's open files
  * @tap_wait: woken when they have something to read
  * @housekeeping: runs now and then while there is a stream
  * @gone: the driver has been unbound; set under @lock

@@ -16,7 +16,7 @@
 
 /**
  * struct sbdpd_lap - the waveform under one program
- * @node: in the loop's list of retired laps
+ * @node: in the list of retired laps
  * @end_sample: once retired, where in the stream its last block ends
  * @generation: the generation of @program
  * @program: the program

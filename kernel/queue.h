@@ -26,7 +26,7 @@ struct sbdpd_descriptor {
 /**
  * struct sbdpd_transfer - one sending of a block
  * @block: the block
- * @record: what the tap will say of it
+ * @record: what the reference tap will say of it
  * @descriptor: by lane
  */
 struct sbdpd_transfer {

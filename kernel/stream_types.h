@@ -18,7 +18,7 @@ struct sbdpd_loop;
  * struct sbdpd_pump - the state that only a stream's tasklet touches
  * @tasklet: the tasklet
  * @block: the block being made, or NULL
- * @record: what the tap will say of it; its @samples is the length that it will have
+ * @record: what the reference tap will say of it; its @samples is the length to come
  * @input_bytes: what it has still to take from the ring; silence follows
  * @turn: which of the stream's blocks is next
  * @tail_samples: silence still needed to push out the end of the signal
@@ -51,13 +51,13 @@ struct sbdpd_pump {
  * @format: its format
  * @block_samples: carrier samples in a full block
  * @queue_blocks: blocks in a full queue
- * @renderer: the pump's; in a loop, used under the device's lock instead
+ * @renderer: the pump's; in loop mode, used under the device's lock instead
  * @queue: the pump's
  * @pump: the softirq's own state
- * @ring: from the writer to the pump; unused in a loop
+ * @ring: from the writer to the pump; unused in loop mode
  * @ring_memory: its memory
- * @blocks: what the pump fills in turn; unused in a loop
- * @loop: NULL unless the stream is a loop
+ * @blocks: what the pump fills in turn; unused in loop mode
+ * @loop: NULL unless the stream is in loop mode
  * @compiled: room to compile an update in, under the device's lock
  * @seen_underruns: the device's count at the last notification; housekeeping's own
  * @seen_error: the failure has been notified; housekeeping's own

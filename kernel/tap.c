@@ -14,7 +14,7 @@
 /**
  * struct sbdpd_tap - an open file
  * @sdev: its device
- * @node: in the device's list of taps
+ * @node: in the device's list of them
  * @lock: serialises readers
  * @fifo: filled under the stream lock, emptied under @lock, and replaced under both
  * @memory: its memory

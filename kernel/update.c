@@ -26,7 +26,7 @@ static int update_stream(struct sbdpd_device *sdev, const struct sbdpd_config *c
 	return 0;
 }
 
-/* Makes the vetted @config the device's. Only a loop, which needs memory, can make it fail. */
+/* Makes the vetted @config the device's. Only loop mode, which needs memory, can make it fail. */
 int sbdpd_update_apply(struct sbdpd_device *sdev, const struct sbdpd_config *config)
 {
 	int err;

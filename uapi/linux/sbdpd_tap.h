@@ -12,13 +12,13 @@
 #define SBDPD_TAP_SILENCE	(1U << 1)
 /* The DAC idled for an unknown time before the block. */
 #define SBDPD_TAP_GAP		(1U << 2)
-/* The block is part of a loop. */
+/* The block is part of a lap, in loop mode. */
 #define SBDPD_TAP_LOOP		(1U << 3)
 
 /**
  * struct sbdpd_tap_record - precedes @samples times I1, Q1, I2, Q2
  * @sample: the number of the first carrier sample in its stream
- * @engine_sample: the number that the engine gave it; in a loop it restarts on each lap
+ * @engine_sample: the number that the engine gave it; in loop mode it restarts on each lap
  * @samples: how many carrier samples follow
  * @streams: how many streams had started, this one included
  * @generation: the update that the block went out under
