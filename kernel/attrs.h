@@ -7,10 +7,6 @@
 
 #include "config.h"
 
-extern const struct nla_policy sbdpd_plan_policy[SBDPD_A_PLAN_MAX + 1];
-extern const struct nla_policy sbdpd_coeffs_policy[SBDPD_A_COEFFS_MAX + 1];
-extern const struct nla_policy sbdpd_pilot_policy[SBDPD_A_PILOT_MAX + 1];
-
 int sbdpd_attrs_refuse(struct genl_info *info, const struct nlattr *attr, int err, const char *why);
 int sbdpd_attrs_check_request(struct genl_info *info, u32 required);
 int sbdpd_attrs_read_plan(struct genl_info *info, struct sbdpd_plan *plan);

@@ -1,7 +1,10 @@
-# SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR LGPL-2.1-or-later
+# SPDX-License-Identifier: ((GPL-2.0 WITH Linux-syscall-note) OR BSD-3-Clause)
+# After a change, run "make netlink".
 ---
 name: sbdpd
-protocol: genetlink
+# Linux 6.1 has no split operations, and only this schema lets a family do without them.
+protocol: genetlink-legacy
+kernel-policy: per-op
 uapi-header: linux/sbdpd.h
 doc: Control of sub-band digital predistorters. Samples never cross netlink.
 
@@ -9,11 +12,40 @@ definitions:
   - name: stream-state
     type: enum
     doc: What a device's stream is doing.
-    entries: [idle, running, looping, failed]
+    entries:
+      - name: idle
+        doc: There is no stream.
+      - name: running
+        doc: It sends what is written.
+      - name: looping
+        doc: It is in loop mode.
+      - name: failed
+        doc: It has stopped on an error, and has yet to end.
   - name: event
     type: enum
     doc: What happened to a device.
-    entries: [added, removed, updated, started, stopped, underrun, failed]
+    entries:
+      - name: added
+        doc: It was bound.
+      - name: removed
+        doc: It was unbound.
+      - name: updated
+        doc: An update was accepted.
+      - name: started
+        doc: A stream started.
+      - name: stopped
+        doc: The stream ended.
+      - name: underrun
+        doc: The signal broke off.
+      - name: failed
+        doc: The stream stopped on an error.
+  # A check cannot hold a negative number, but it can name one.
+  - name: min-delay-samples
+    type: const
+    value: -32
+  - name: max-delay-samples
+    type: const
+    value: 32
 
 attribute-sets:
   - name: device
@@ -107,20 +139,27 @@ attribute-sets:
       - name: input
         doc: 0 for two carriers, 1 for composite input.
         type: u32
+        checks: {max: 1}
       - name: separate
         doc: The mask of sub-bands that have a DAC of their own.
         type: u32
+        checks: {max: 1023}
       - name: im3-oversampling
         doc: Working rate over carrier rate; 0 lets the driver choose.
         type: u32
+        checks: {max: 256}
       - name: im5-oversampling
         type: u32
+        checks: {max: 256}
       - name: im7-oversampling
         type: u32
+        checks: {max: 256}
       - name: im9-oversampling
         type: u32
+        checks: {max: 256}
       - name: im11-oversampling
         type: u32
+        checks: {max: 256}
   - name: coeffs
     attributes:
       - name: peak1
@@ -131,6 +170,7 @@ attribute-sets:
       - name: cap
         doc: The injection's limit as a share of the carriers, in Q15; 0 stands for 16384.
         type: u32
+        checks: {max: 16384}
       - name: band
         type: nest
         nested-attributes: band
@@ -150,6 +190,7 @@ attribute-sets:
         checks: {min: 1, max: 4}
       - name: delay-samples
         type: s32
+        checks: {min: min-delay-samples, max: max-delay-samples}
       - name: weights
         doc: >-
           For each tap, for each term of the order, a real and an imaginary part: s32 in

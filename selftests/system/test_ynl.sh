@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# The kernel's own ynl client, knowing the family only from uapi/sbdpd.yaml.
+# uapi/sbdpd.yaml against what is generated from it, what is written by hand, and the driver as the
+# kernel's own ynl client sees it.
 # shellcheck source=selftests/system/common.sh
 . "$(dirname "$0")/common.sh"
 
@@ -8,10 +9,95 @@ python=/usr/bin/python3
 
 the_spec_fits_the_kernels_schema() {
 	PYTHONPATH=$source/tools/net/ynl "$python" -B - "$top/uapi/sbdpd.yaml" \
-		"$source/Documentation/netlink/genetlink.yaml" <<-'EOF'
+		"$source/Documentation/netlink/genetlink-legacy.yaml" <<-'EOF'
 		import sys
 		from lib import SpecFamily
 		SpecFamily(sys.argv[1], sys.argv[2])
+	EOF
+}
+
+the_generated_files_are_fresh() {
+	env -C "$top" sha256sum --check --quiet mk/netlink.sha256 >&2 || fail 'run "make netlink"'
+}
+
+make_netlink_follows_the_spec() {
+	cp -r "$top"/{kernel,mk,uapi} .
+	sed -i 's/^\( *\)- name: chip-shift/\1- {name: added, type: u32, checks: {max: 77}}\n&/' \
+		uapi/sbdpd.yaml
+	expect_status 1 sha256sum --check --status mk/netlink.sha256
+	"$python" mk/netlink.py "$source"
+	sha256sum --check --quiet mk/netlink.sha256
+	expect_text uapi/linux/sbdpd.h SBDPD_A_PILOT_ADDED
+	grep -q 'SBDPD_A_PILOT_ADDED.*77' kernel/netlink_gen.c
+}
+
+# The policies' limits are all that keeps a request inside the driver's arrays.
+limits_and_fields_agree_with_the_spec() {
+	grep '^#define SBDPD_MAX_QUEUE_BLOCKS' "$top/kernel/queue.h" >queue.h
+	"$python" - "$top/uapi/sbdpd.yaml" >checks.h <<-'EOF'
+		import re, sys, yaml
+		spec = yaml.safe_load(open(sys.argv[1]))
+		sets = {s["name"]: s["attributes"] for s in spec["attribute-sets"]}
+		upper = lambda name: "SBDPD_" + name.upper().replace("-", "_")
+		checks = {f"{s}.{a['name']}": a.get("checks", {}) for s in sets for a in sets[s]}
+		for pattern, kind, limit in [
+		    (r"device\.(mask|enable|disable)|plan\.separate", "max", "SBDPD_MASK_ALL"),
+		    (r"device\.queue-blocks", "max", "SBDPD_MAX_QUEUE_BLOCKS"),
+		    (r"plan\.input", "max", "SBDPD_INPUT_COMPOSITE"),
+		    (r"plan\..*-oversampling", "max", "SBDPD_MAX_RATIO"),
+		    (r"coeffs\.cap", "max", "SBDPD_MAX_CAP"),
+		    (r"band\.index|pilot\.band", "max", "SBDPD_BANDS - 1"),
+		    (r"band\.order", "max", "SBDPD_MAX_ORDER"),
+		    (r"band\.taps", "max", "SBDPD_MAX_TAPS"),
+		    (r"band\.delay-samples", "min", "-SBDPD_MAX_DELAY"),
+		    (r"band\.delay-samples", "max", "SBDPD_MAX_DELAY"),
+		    (r"band\.weights", "max-len", "sizeof(MEMBER(band_coeffs, weight))"),
+		]:
+		    values = [checks[name][kind] for name in checks if re.fullmatch(pattern, name)]
+		    assert values, pattern
+		    for value in values:
+		        print(f"assert({upper(value) if isinstance(value, str) else value} == {limit});")
+		for nest in sets.keys() - {"device"}:
+		    struct = "band_coeffs" if nest == "band" else nest
+		    # A sub-band's index is its place in an array.
+		    fields = [a for a in sets[nest] if a["type"][1:] == "32" and a["name"] != "index"]
+		    for n, field in enumerate(fields):
+		        member = field["name"].replace("-", "_")
+		        member = re.sub(r"im(\d+)_(.*)", r"\2[\1 / 2 - 1]", member)
+		        member = re.sub(r"^([a-z]+)([12])(\w*)$", r"\1\3[\2 - 1]", member)
+		        attribute = upper(f"a-{nest}-{field['name']}")
+		        print(f"assert(sbdpd_{nest}_fields[{n}].type == {attribute});")
+		        print(f"assert(sbdpd_{nest}_fields[{n}].offset == OFFSET({struct}, {member}));")
+		        print(f"assert(HAS_TYPE(MEMBER({struct}, {member}), __{field['type']}));")
+		    print(f"assert(!sbdpd_{nest}_fields[{len(fields)}].type);")
+	EOF
+	cc -I"$top/uapi" -I"$top/kernel/engine" -I. -o checks -xc - <<-'EOF'
+		#include <assert.h>
+		#include <stddef.h>
+		#include <linux/sbdpd.h>
+		#include "params.h"
+		#include "queue.h"
+		#include "sbdpd_fields.h"
+		#define MEMBER(name, member) (((struct sbdpd_##name *)0)->member)
+		#define OFFSET(name, member) offsetof(struct sbdpd_##name, member)
+		#define HAS_TYPE(value, type) _Generic(value, type: 1, default: 0)
+		int main(void)
+		{
+		#include "checks.h"
+		}
+	EOF
+	./checks
+}
+
+# expect_reply COMMAND [ATTRIBUTE]...: the file COMMAND has what the spec lists, but for those.
+expect_reply() {
+	"$python" - "$top/uapi/sbdpd.yaml" "$@" <<-'EOF'
+		import json, sys, yaml
+		spec, command, *absent = sys.argv[1:]
+		operations = {o["name"]: o for o in yaml.safe_load(open(spec))["operations"]["list"]}
+		listed = set(operations[command]["do"]["reply"]["attributes"]) - set(absent)
+		if different := listed ^ json.load(open(command)).keys():
+		    sys.exit(f"the reply to {command} and the spec differ in {different}")
 	EOF
 }
 
@@ -56,9 +142,13 @@ ynl_drives_the_family() {
 	expect_text get '"weights": "0000010000000200"'
 	(($(<mask) == 2))
 	expect_text speed '"engine-ns"'
+	expect_reply get pilot event
+	expect_reply set
+	expect_reply speed
 	expect_text refusal "'bad-attr': '.queue-blocks'"
 }
 
-need ynl
+need build ynl
 source=$("$top/selftests/vm/fetch" source) || exit
-ktap_run the_spec_fits_the_kernels_schema ynl_drives_the_family
+ktap_run the_spec_fits_the_kernels_schema the_generated_files_are_fresh \
+	make_netlink_follows_the_spec limits_and_fields_agree_with_the_spec ynl_drives_the_family

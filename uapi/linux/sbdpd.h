@@ -1,12 +1,21 @@
-/* SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR LGPL-2.1-or-later */
-/* The generic netlink family. sbdpd.yaml describes it. */
+/* SPDX-License-Identifier: ((GPL-2.0 WITH Linux-syscall-note) OR BSD-3-Clause) */
+/* Do not edit directly, auto-generated from: */
+/*	uapi/sbdpd.yaml */
+/* YNL-GEN uapi header */
+
 #ifndef _UAPI_LINUX_SBDPD_H
 #define _UAPI_LINUX_SBDPD_H
 
 #define SBDPD_FAMILY_NAME	"sbdpd"
 #define SBDPD_FAMILY_VERSION	1
-#define SBDPD_MCGRP_MONITOR	"monitor"
 
+/**
+ * enum sbdpd_stream_state - What a device's stream is doing.
+ * @SBDPD_STREAM_STATE_IDLE: There is no stream.
+ * @SBDPD_STREAM_STATE_RUNNING: It sends what is written.
+ * @SBDPD_STREAM_STATE_LOOPING: It is in loop mode.
+ * @SBDPD_STREAM_STATE_FAILED: It has stopped on an error, and has yet to end.
+ */
 enum sbdpd_stream_state {
 	SBDPD_STREAM_STATE_IDLE,
 	SBDPD_STREAM_STATE_RUNNING,
@@ -14,6 +23,16 @@ enum sbdpd_stream_state {
 	SBDPD_STREAM_STATE_FAILED,
 };
 
+/**
+ * enum sbdpd_event - What happened to a device.
+ * @SBDPD_EVENT_ADDED: It was bound.
+ * @SBDPD_EVENT_REMOVED: It was unbound.
+ * @SBDPD_EVENT_UPDATED: An update was accepted.
+ * @SBDPD_EVENT_STARTED: A stream started.
+ * @SBDPD_EVENT_STOPPED: The stream ended.
+ * @SBDPD_EVENT_UNDERRUN: The signal broke off.
+ * @SBDPD_EVENT_FAILED: The stream stopped on an error.
+ */
 enum sbdpd_event {
 	SBDPD_EVENT_ADDED,
 	SBDPD_EVENT_REMOVED,
@@ -23,6 +42,9 @@ enum sbdpd_event {
 	SBDPD_EVENT_UNDERRUN,
 	SBDPD_EVENT_FAILED,
 };
+
+#define SBDPD_MIN_DELAY_SAMPLES	-32
+#define SBDPD_MAX_DELAY_SAMPLES	32
 
 enum {
 	SBDPD_A_DEVICE_PAD = 1,
@@ -114,4 +136,6 @@ enum {
 	SBDPD_CMD_MAX = (__SBDPD_CMD_MAX - 1)
 };
 
-#endif
+#define SBDPD_MCGRP_MONITOR	"monitor"
+
+#endif /* _UAPI_LINUX_SBDPD_H */
