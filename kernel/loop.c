@@ -71,10 +71,11 @@ static u64 extend(u64 samples, u32 period)
 static u64 measure_lap(const struct sbdpd_format *format, const struct sbdpd_plan *plan,
 		       u64 samples, u32 block_samples)
 {
-	u32 rate_hz = plan->carrier_rate_hz;
+	for (int c = 0; c < 2; c++) {
+		u32 period = plan->dac_rate_hz / gcd(plan->dac_rate_hz, abs(plan->offset_hz[c]));
 
-	for (int c = 0; c < 2; c++)
-		samples = extend(samples, rate_hz / gcd(rate_hz, abs(plan->offset_hz[c])));
+		samples = extend(samples, period / gcd(period, format->timing.ratio));
+	}
 	samples = extend(samples, format->granule_samples);
 	return samples < block_samples ? roundup(block_samples, (u32)samples) : samples;
 }

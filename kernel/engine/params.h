@@ -78,7 +78,7 @@ enum sbdpd_input {
  * struct sbdpd_plan - rates, and where the carriers lie
  * @dac_rate_hz: 1 to %SBDPD_MAX_RATIO times @carrier_rate_hz
  * @carrier_rate_hz: the rate of both carriers; with composite input, the rate at which
- *	they are recovered
+ *	they are recovered. It is the DAC's over a whole ratio, rounded down to a hertz.
  * @offset_hz: each carrier's offset from the LO, in either order
  * @width_hz: each carrier's occupied width
  * @input: an &enum sbdpd_input

@@ -114,14 +114,16 @@ static bool settle_oversampling(struct sbdpd_plan *plan, unsigned int pair)
 
 struct sbdpd_verdict sbdpd_plan_settle(struct sbdpd_plan *plan)
 {
+	u32 ratio;
+
 	if (any_set(plan->reserved, ARRAY_SIZE(plan->reserved)))
 		return verdict(SBDPD_FAULT_RESERVED, 0);
 	if (!plan->dac_rate_hz)
 		return verdict(SBDPD_FAULT_DAC_RATE, 0);
 	if (!plan->carrier_rate_hz)
 		return verdict(SBDPD_FAULT_CARRIER_RATE, 0);
-	if (plan->dac_rate_hz % plan->carrier_rate_hz ||
-	    plan->dac_rate_hz / plan->carrier_rate_hz > SBDPD_MAX_RATIO)
+	ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
+	if (!ratio || ratio > SBDPD_MAX_RATIO || plan->dac_rate_hz / ratio != plan->carrier_rate_hz)
 		return verdict(SBDPD_FAULT_RATIO, 0);
 	for (unsigned int c = 0; c < 2; c++) {
 		u64 width = plan->width_hz[c];

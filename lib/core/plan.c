@@ -157,6 +157,13 @@ int sbdpd_plan_check(struct sbdpd_plan *plan, uint32_t mask)
 	return 0;
 }
 
+double sbdpd_plan_carrier_rate(const struct sbdpd_plan *plan)
+{
+	uint32_t ratio = plan->carrier_rate_hz ? plan->dac_rate_hz / plan->carrier_rate_hz : 0;
+
+	return ratio ? (double)plan->dac_rate_hz / ratio : plan->carrier_rate_hz;
+}
+
 uint32_t sbdpd_plan_bands(const struct sbdpd_plan *plan)
 {
 	return sbdpd_plan_reach(plan);
@@ -171,7 +178,7 @@ struct sbdpd_band_info sbdpd_plan_band(const struct sbdpd_plan *plan, unsigned i
 	return (struct sbdpd_band_info){
 		.centre_hz = (double)sbdpd_band_centre(plan, band),
 		.width_hz = (double)sbdpd_band_width(plan, band),
-		.working_rate_hz = (double)plan->carrier_rate_hz * plan->oversampling[pair],
+		.working_rate_hz = sbdpd_plan_carrier_rate(plan) * plan->oversampling[pair],
 		.oversampling = plan->oversampling[pair],
 		.near = sbdpd_band_near(plan, band),
 	};

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/error.h"
+#include "core/rate.h"
 #include "iio/receiver.h"
 
 #define DEFAULT_MAX_DELAY_S	5e-3
@@ -155,11 +156,8 @@ double sbdpd_receiver_tx_lo_hz(const struct sbdpd_receiver *receiver)
 /* The lowest rate that divides the DAC's and is flat over @width_hz. */
 static uint32_t lowest_rate(uint32_t dac_rate_hz, double width_hz)
 {
-	uint32_t divisor = (uint32_t)fmin(fmax(FLAT_SHARE * dac_rate_hz / width_hz, 1), 1024);
-
-	while (dac_rate_hz % divisor)
-		divisor--;
-	return dac_rate_hz / divisor;
+	return dac_rate_hz /
+	       sbdpd_rate_divisor(dac_rate_hz, width_hz / FLAT_SHARE, dac_rate_hz, 1024, false);
 }
 
 /* A synthesizer calibrates itself after each write, so only a change is written. */

@@ -23,13 +23,11 @@ int sbdpd_feed_open(struct sbdpd_feed *feed, const char *path,
 	if (!feed->reader)
 		return -errno;
 	rate_hz = sbdpd_reader_rate(feed->reader);
-	/* Radios report the rate that their dividers really make, a fraction of a hertz off. */
-	if (rate_hz < 1 || rate_hz > UINT32_MAX || fabs(rate_hz - round(rate_hz)) > 1e-6 * rate_hz)
-		return sbdpd_fail(EINVAL,
-				  "%s: the rate must be a whole number of Hz up to 4 GHz, not %s",
+	if (rate_hz < 1 || rate_hz > UINT32_MAX)
+		return sbdpd_fail(EINVAL, "%s: the rate must be 1 Hz to 4 GHz, not %s",
 				  sbdpd_reader_name(feed->reader),
 				  sbdpd_number_format(rate_hz).text);
-	feed->rate_hz = (uint32_t)round(rate_hz);
+	feed->rate_hz = rate_hz;
 	feed->factor = 1;
 	return 0;
 }

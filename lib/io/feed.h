@@ -27,7 +27,7 @@
  */
 struct sbdpd_feed {
 	struct sbdpd_reader *reader;
-	uint32_t rate_hz;
+	double rate_hz;
 	unsigned int factor;
 	int16_t *ahead;
 	size_t ahead_count;

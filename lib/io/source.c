@@ -7,6 +7,7 @@
 #include <sbdpd/spectrum.h>
 
 #include "core/error.h"
+#include "core/rate.h"
 #include "io/feed.h"
 #include "io/number.h"
 
@@ -19,7 +20,7 @@ struct sbdpd_source {
 	struct sbdpd_feed feed[2];
 	bool composite;
 	unsigned int ratio;
-	uint32_t carrier_rate_hz;
+	double carrier_rate_hz;
 	uint64_t padding[2];
 	int16_t block[2][2 * BLOCK_SAMPLES];
 };
@@ -60,9 +61,14 @@ void sbdpd_source_free(struct sbdpd_source *source)
 	free(source);
 }
 
-uint32_t sbdpd_source_rate(const struct sbdpd_source *source, unsigned int file)
+double sbdpd_source_exact_rate(const struct sbdpd_source *source, unsigned int file)
 {
 	return file < 2 ? source->feed[file].rate_hz : 0;
+}
+
+uint32_t sbdpd_source_rate(const struct sbdpd_source *source, unsigned int file)
+{
+	return (uint32_t)round(sbdpd_source_exact_rate(source, file));
 }
 
 static const char *name(const struct sbdpd_source *source, unsigned int file)
@@ -109,10 +115,11 @@ static int suggest_width(struct sbdpd_source *source, unsigned int carrier, uint
 
 static int suggest_for_carriers(struct sbdpd_source *source, struct sbdpd_plan *plan)
 {
-	uint32_t first = source->feed[0].rate_hz, second = source->feed[1].rate_hz;
+	uint32_t native[2];
 
 	for (unsigned int c = 0; c < 2; c++) {
-		if (plan->dac_rate_hz % source->feed[c].rate_hz)
+		native[c] = sbdpd_rate_ratio(plan->dac_rate_hz, source->feed[c].rate_hz);
+		if (plan->dac_rate_hz && !native[c])
 			return sbdpd_fail(EINVAL,
 					  "%s: its rate, %s MHz, does not divide the DAC's %s MHz; resample it or change the DAC rate",
 					  name(source, c), mhz(source->feed[c].rate_hz).text,
@@ -125,7 +132,7 @@ static int suggest_for_carriers(struct sbdpd_source *source, struct sbdpd_plan *
 	for (unsigned int ratio = SBDPD_MAX_RATIO; ratio; ratio--) {
 		uint32_t rate_hz = plan->dac_rate_hz / ratio;
 
-		if (plan->dac_rate_hz % ratio || rate_hz % first || rate_hz % second)
+		if (native[0] % ratio || native[1] % ratio)
 			continue;
 		plan->carrier_rate_hz = rate_hz;
 		if (widest(plan) <= 0.95 * rate_hz)
@@ -158,29 +165,17 @@ static int find_carriers(struct sbdpd_source *source, struct sbdpd_plan *plan)
 	return 0;
 }
 
-/* The engine changes rates most cheaply by factors of 2, 3 and 5. */
-static bool is_smooth(unsigned int ratio)
-{
-	for (unsigned int factor = 2; factor <= 5; factor++)
-		while (!(ratio % factor))
-			ratio /= factor;
-	return ratio == 1;
-}
-
 static int suggest_for_composite(struct sbdpd_source *source, struct sbdpd_plan *plan)
 {
 	if (!plan->dac_rate_hz)
-		plan->dac_rate_hz = source->feed[0].rate_hz;
+		plan->dac_rate_hz = sbdpd_source_rate(source, 0);
 	if (!plan->width_hz[0] || !plan->width_hz[1] || !(plan->offset_hz[0] || plan->offset_hz[1]))
 		if (find_carriers(source, plan))
 			return -errno;
-	for (unsigned int ratio = SBDPD_MAX_RATIO; !plan->carrier_rate_hz && ratio; ratio--) {
-		uint32_t rate_hz = plan->dac_rate_hz / ratio;
-
-		if (ratio == 1 || (!(plan->dac_rate_hz % ratio) && is_smooth(ratio) &&
-				   rate_hz >= ROOM_FOR_SKIRTS * widest(plan)))
-			plan->carrier_rate_hz = rate_hz;
-	}
+	if (!plan->carrier_rate_hz)
+		plan->carrier_rate_hz = plan->dac_rate_hz /
+			sbdpd_rate_divisor(plan->dac_rate_hz, ROOM_FOR_SKIRTS * widest(plan),
+					   plan->dac_rate_hz, SBDPD_MAX_RATIO, true);
 	return 0;
 }
 
@@ -194,8 +189,9 @@ int sbdpd_source_suggest(struct sbdpd_source *source, struct sbdpd_plan *plan)
 static int raise_carrier(struct sbdpd_source *source, unsigned int c, const struct sbdpd_plan *plan)
 {
 	struct sbdpd_feed *feed = &source->feed[c];
+	uint32_t factor = sbdpd_rate_ratio(sbdpd_plan_carrier_rate(plan), feed->rate_hz);
 
-	if (plan->carrier_rate_hz % feed->rate_hz)
+	if (!factor)
 		return sbdpd_fail(EINVAL,
 				  "%s: its rate, %s MHz, does not divide the plan's carrier rate, %s MHz",
 				  name(source, c), mhz(feed->rate_hz).text,
@@ -205,14 +201,14 @@ static int raise_carrier(struct sbdpd_source *source, unsigned int c, const stru
 				  "%s: its rate, %s MHz, cannot hold the plan's width of %s MHz",
 				  name(source, c), mhz(feed->rate_hz).text,
 				  mhz(plan->width_hz[c]).text);
-	return sbdpd_feed_raise(feed, plan->carrier_rate_hz / feed->rate_hz, plan->width_hz[c]);
+	return sbdpd_feed_raise(feed, factor, plan->width_hz[c]);
 }
 
 int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_plan *plan)
 {
 	if (!plan->carrier_rate_hz || plan->dac_rate_hz < plan->carrier_rate_hz)
 		return sbdpd_fail(EINVAL, "the plan has no valid rates; check it first");
-	if (source->composite && plan->dac_rate_hz != source->feed[0].rate_hz)
+	if (source->composite && !sbdpd_same_rate(plan->dac_rate_hz, source->feed[0].rate_hz))
 		return sbdpd_fail(EINVAL,
 				  "%s: its rate, %s MHz, is not the plan's DAC rate, %s MHz",
 				  name(source, 0), mhz(source->feed[0].rate_hz).text,
@@ -221,7 +217,7 @@ int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_plan *plan)
 		if (raise_carrier(source, c, plan))
 			return -errno;
 	plan->input = source->composite ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_CARRIERS;
-	source->carrier_rate_hz = plan->carrier_rate_hz;
+	source->carrier_rate_hz = sbdpd_plan_carrier_rate(plan);
 	source->ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
 	return 0;
 }

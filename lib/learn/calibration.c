@@ -100,7 +100,7 @@ int sbdpd_carrier_gain(struct sbdpd_radio *radio, const struct sbdpd_capture_req
 		.name = "a carrier",
 		.centre_hz = request->centre_hz,
 		.width_hz = request->width_hz,
-		.rate_hz = (double)plan->carrier_rate_hz * plan->oversampling[0],
+		.rate_hz = sbdpd_plan_carrier_rate(plan) * plan->oversampling[0],
 		.clear_hz = fabs(request->centre_hz - plan->offset_hz[!carrier]) -
 			    plan->width_hz[!carrier] / 2.0,
 	};

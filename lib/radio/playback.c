@@ -5,6 +5,7 @@
 #include <sbdpd/plan.h>
 
 #include "core/error.h"
+#include "core/rate.h"
 #include "radio/playback.h"
 
 #define CHUNK_SAMPLES		256
@@ -131,18 +132,10 @@ static int run(struct sbdpd_playback *playback, size_t start, size_t count, bool
 
 static double choose_rate(uint32_t dac_rate_hz, double width_hz, double max_rate_hz)
 {
-	double rate_hz = 0;
+	uint32_t divisor = sbdpd_rate_divisor(dac_rate_hz, width_hz / FLAT_SHARE, max_rate_hz,
+					      1 << 16, false);
 
-	for (uint32_t divisor = 1; divisor <= 1 << 16; divisor++) {
-		double next_hz = (double)dac_rate_hz / divisor;
-
-		if (dac_rate_hz % divisor || next_hz > max_rate_hz)
-			continue;
-		if (rate_hz && FLAT_SHARE * next_hz < width_hz)
-			break;
-		rate_hz = next_hz;
-	}
-	return rate_hz;
+	return divisor ? (double)dac_rate_hz / divisor : 0;
 }
 
 int sbdpd_playback_render(struct sbdpd_playback *playback,

@@ -2,6 +2,7 @@
 /* A radio made of a user's command, which plays one file and records another. */
 #include <dirent.h>
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +12,8 @@
 #include <sbdpd/samples.h>
 
 #include "core/error.h"
+#include "core/rate.h"
+#include "io/number.h"
 #include "radio/command.h"
 #include "radio/playback.h"
 
@@ -18,14 +21,27 @@
 /* A recording must last this share of the stream that was played. */
 #define MIN_RECORDED	0.75
 
+/* The command and its files have the true @dac_rate_hz; captures are on the plan's scale. */
 struct rig {
 	struct sbdpd_playback playback;
+	double dac_rate_hz;
 	double max_rate_hz;
 	char **words;
 	size_t word_count;
 	char folder[PATH_MAX - 32];
 	struct sbdpd_signal recording;
 };
+
+static double true_rate(const struct rig *rig, double planned_hz)
+{
+	return rig->dac_rate_hz / round(rig->playback.plan.dac_rate_hz / planned_hz);
+}
+
+/* The plan's hertz in a true one. */
+static double plan_scale(const struct rig *rig)
+{
+	return rig->playback.plan.dac_rate_hz / rig->dac_rate_hz;
+}
 
 /* A recording left from the last capture must never pass for this one's. */
 static void empty_folder(const struct rig *rig)
@@ -57,8 +73,7 @@ static int write_streams(const struct rig *rig, const char *path)
 {
 	const struct sbdpd_playback *playback = &rig->playback;
 	int err = write_stream(path, playback->out.dac,
-			       playback->out_samples * playback->timing.ratio,
-			       playback->plan.dac_rate_hz);
+			       playback->out_samples * playback->timing.ratio, rig->dac_rate_hz);
 
 	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++) {
 		struct sbdpd_band_info info = sbdpd_plan_band(&playback->plan, band);
@@ -69,14 +84,16 @@ static int write_streams(const struct rig *rig, const char *path)
 		snprintf(beside, sizeof(beside), "%s/tx.%s.sigmf-meta", rig->folder,
 			 sbdpd_band_name(band));
 		err = write_stream(beside, playback->out.separate[band],
-				   playback->out_samples * info.oversampling, info.working_rate_hz);
+				   playback->out_samples * info.oversampling,
+				   true_rate(rig, info.working_rate_hz));
 	}
 	return err;
 }
 
 static int read_recording(struct rig *rig, const char *path, struct sbdpd_capture *capture)
 {
-	struct sbdpd_read_options options = { capture->rate_hz, .flags = SBDPD_READ_ANY_LEVEL };
+	struct sbdpd_read_options options = { true_rate(rig, capture->rate_hz),
+					      .flags = SBDPD_READ_ANY_LEVEL };
 	double played_s = (double)rig->playback.out_samples / rig->playback.plan.carrier_rate_hz;
 	struct sbdpd_signal *recording = &rig->recording;
 	double recorded_s;
@@ -86,7 +103,8 @@ static int read_recording(struct rig *rig, const char *path, struct sbdpd_captur
 		return sbdpd_fail(EIO,
 				  "the rig command wrote no file, or a short or damaged one: %s",
 				  sbdpd_last_error());
-	capture->rate_hz = recording->rate_hz;
+	if (!sbdpd_same_rate(recording->rate_hz, options.rate_hz))
+		capture->rate_hz = recording->rate_hz * plan_scale(rig);
 	capture->observation = (const float *)recording->samples;
 	capture->observed_samples = recording->count;
 	recorded_s = (double)recording->count / capture->rate_hz;
@@ -104,13 +122,17 @@ static int rig_capture(void *context, const struct sbdpd_capture_request *reques
 	char *const arguments[ARGUMENTS] = { tx, rx, centre, rate };
 	struct rig *rig = context;
 	int err = sbdpd_playback_render(&rig->playback, request, rig->max_rate_hz, capture);
+	double centre_hz;
 
 	if (err || request->reference_only)
 		return err;
 	snprintf(tx, sizeof(tx), "%s/tx.sigmf-meta", rig->folder);
 	snprintf(rx, sizeof(rx), "%s/rx.sigmf-meta", rig->folder);
-	snprintf(centre, sizeof(centre), "%.0f", capture->centre_hz);
-	snprintf(rate, sizeof(rate), "%.0f", capture->rate_hz);
+	centre_hz = round(capture->centre_hz / plan_scale(rig));
+	capture->centre_hz = centre_hz * plan_scale(rig);
+	snprintf(centre, sizeof(centre), "%.0f", centre_hz);
+	snprintf(rate, sizeof(rate), "%s",
+		 sbdpd_number_format(true_rate(rig, capture->rate_hz)).text);
 
 	err = write_streams(rig, tx);
 	if (!err) {
@@ -149,8 +171,9 @@ static int make_folder(struct rig *rig)
 			  base, strerror(errno));
 }
 
-struct sbdpd_radio *sbdpd_radio_new_rig(const struct sbdpd_plan *plan, const int16_t *input,
-					size_t samples, const char *command, double max_rate_hz)
+struct sbdpd_radio *sbdpd_radio_new_rig_at(const struct sbdpd_plan *plan, double dac_rate_hz,
+					   const int16_t *input, size_t samples,
+					   const char *command, double max_rate_hz)
 {
 	static const struct sbdpd_radio_ops ops = {
 		.set = sbdpd_playback_set,
@@ -164,9 +187,14 @@ struct sbdpd_radio *sbdpd_radio_new_rig(const struct sbdpd_plan *plan, const int
 		sbdpd_no_memory();
 		return NULL;
 	}
-	rig->max_rate_hz = max_rate_hz ?: plan->dac_rate_hz;
+	rig->dac_rate_hz = dac_rate_hz;
+	/* The limit may be one of the very rates that the scale has to round. */
+	rig->max_rate_hz = (max_rate_hz ?: dac_rate_hz) * (plan->dac_rate_hz / dac_rate_hz) + 1e-6;
 	rig->words = sbdpd_command_split(command, ARGUMENTS, &rig->word_count);
 	err = rig->words ? sbdpd_playback_init(&rig->playback, plan, input, samples) : -errno;
+	if (!err && !sbdpd_same_rate(dac_rate_hz, plan->dac_rate_hz))
+		err = sbdpd_fail(EINVAL, "the rig's DAC rate, %s Hz, is not the plan's, %u Hz",
+				 sbdpd_number_format(dac_rate_hz).text, plan->dac_rate_hz);
 	if (!err)
 		err = make_folder(rig);
 	if (!err)
@@ -174,4 +202,11 @@ struct sbdpd_radio *sbdpd_radio_new_rig(const struct sbdpd_plan *plan, const int
 	rig_release(rig);
 	errno = -err;
 	return NULL;
+}
+
+struct sbdpd_radio *sbdpd_radio_new_rig(const struct sbdpd_plan *plan, const int16_t *input,
+					size_t samples, const char *command, double max_rate_hz)
+{
+	return sbdpd_radio_new_rig_at(plan, plan->dac_rate_hz, input, samples, command,
+				      max_rate_hz);
 }

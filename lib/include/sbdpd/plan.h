@@ -34,6 +34,19 @@ SBDPD_API int sbdpd_band_parse(const char *name);
 SBDPD_API int sbdpd_mask_parse(const char *list, uint32_t *mask);
 
 /**
+ * sbdpd_rate_ratio() - how many times one sample rate goes into another
+ * @fast_hz: the higher rate
+ * @slow_hz: the lower rate
+ *
+ * Either may be a part in a million off, as transceivers read rates back, or from 40 kHz up
+ * have lost its fraction of a hertz. A plan's carrier rate is its DAC rate over this ratio,
+ * rounded down.
+ *
+ * Return: the ratio, which is 1 for the same rate; or 0 if it is not whole.
+ */
+SBDPD_API uint32_t sbdpd_rate_ratio(double fast_hz, double slow_hz);
+
+/**
  * sbdpd_plan_check() - check a plan, and choose the working rates that it leaves open
  * @plan: the plan; the other calls need one that has passed here
  * @mask: sub-bands that must lie within the DAC's reach
@@ -41,6 +54,14 @@ SBDPD_API int sbdpd_mask_parse(const char *list, uint32_t *mask);
  * Return: 0, or -EINVAL.
  */
 SBDPD_API int sbdpd_plan_check(struct sbdpd_plan *plan, uint32_t mask);
+
+/**
+ * sbdpd_plan_carrier_rate() - a plan's carrier rate, with its fraction of a hertz
+ * @plan: the plan
+ *
+ * Return: the rate in Hz.
+ */
+SBDPD_API double sbdpd_plan_carrier_rate(const struct sbdpd_plan *plan);
 
 /**
  * sbdpd_plan_bands() - the sub-bands that a plan lets be on

@@ -127,6 +127,22 @@ SBDPD_API struct sbdpd_radio *sbdpd_radio_new_rig(const struct sbdpd_plan *plan,
 						  const char *command, double max_rate_hz);
 
 /**
+ * sbdpd_radio_new_rig_at() - make such a radio for a DAC whose rate the plan has to round
+ * @plan: the plan
+ * @dac_rate_hz: the true rate, which the files state and RATE_HZ divides
+ * @input: as for sbdpd_radio_new_rig()
+ * @samples: likewise
+ * @command: likewise
+ * @max_rate_hz: likewise
+ *
+ * Return: the radio, or NULL.
+ */
+SBDPD_API struct sbdpd_radio *sbdpd_radio_new_rig_at(const struct sbdpd_plan *plan,
+						     double dac_rate_hz, const int16_t *input,
+						     size_t samples, const char *command,
+						     double max_rate_hz);
+
+/**
  * sbdpd_radio_new_model() - make a radio from an amplifier model and the simulated receiver
  * @plan: the plan
  * @input: what to send, laid out as in &struct sbdpd_buffers; it must outlive the radio

@@ -34,9 +34,18 @@ SBDPD_API void sbdpd_source_free(struct sbdpd_source *source);
  * @source: the source
  * @file: 0 or 1
  *
- * Return: the rate in Hz, or 0 if there is no such file.
+ * Return: the rate to the nearest hertz, or 0 if there is no such file.
  */
 SBDPD_API uint32_t sbdpd_source_rate(const struct sbdpd_source *source, unsigned int file);
+
+/**
+ * sbdpd_source_exact_rate() - the rate of one of the files, with its fraction of a hertz
+ * @source: the source
+ * @file: 0 or 1
+ *
+ * Return: the rate in Hz, or 0 if there is no such file.
+ */
+SBDPD_API double sbdpd_source_exact_rate(const struct sbdpd_source *source, unsigned int file);
 
 /**
  * sbdpd_source_suggest() - fill in what a plan leaves at zero and the files can tell
