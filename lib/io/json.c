@@ -192,7 +192,7 @@ int sbdpd_json_save(const json_t *root, const char *path)
 	return err;
 }
 
-static int to_number(const json_t *item, const char *key, const char *unit, double *value)
+int sbdpd_json_to_number(const json_t *item, const char *key, const char *unit, double *value)
 {
 	if (!item || json_is_null(item))
 		return sbdpd_fail(EBADMSG, "\"%s\" is missing", key);
@@ -207,14 +207,14 @@ static int to_number(const json_t *item, const char *key, const char *unit, doub
 
 int sbdpd_json_number(const json_t *object, const char *key, const char *unit, double *value)
 {
-	return to_number(json_object_get(object, key), key, unit, value);
+	return sbdpd_json_to_number(json_object_get(object, key), key, unit, value);
 }
 
 int sbdpd_json_to_integer(const json_t *item, const char *key, long long min, long long max,
 			  long long *value)
 {
 	double number = 0;
-	int err = to_number(item, key, strstr(key, "_hz") ? "Hz" : NULL, &number);
+	int err = sbdpd_json_to_number(item, key, strstr(key, "_hz") ? "Hz" : NULL, &number);
 
 	if (err)
 		return err;
@@ -256,10 +256,10 @@ int sbdpd_json_to_complex(const json_t *pair, double complex *value)
 	int err;
 
 	if (json_array_size(pair) == 2)
-		err = to_number(json_array_get(pair, 0), "re", NULL, &re) ||
-		      to_number(json_array_get(pair, 1), "im", NULL, &im);
+		err = sbdpd_json_to_number(json_array_get(pair, 0), "re", NULL, &re) ||
+		      sbdpd_json_to_number(json_array_get(pair, 1), "im", NULL, &im);
 	else
-		err = to_number(pair, "re", NULL, &re);
+		err = sbdpd_json_to_number(pair, "re", NULL, &re);
 	if (err)
 		return sbdpd_fail(EBADMSG, "a complex number must be written [re, im]");
 	*value = re + im * I;

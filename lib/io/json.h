@@ -36,6 +36,7 @@ int sbdpd_json_integer(const json_t *object, const char *key, long long min, lon
 		       long long *value);
 json_t *sbdpd_json_member(const json_t *object, const char *key, json_type kind);
 /* The same for an @item of the list that @key names. */
+int sbdpd_json_to_number(const json_t *item, const char *key, const char *unit, double *value);
 int sbdpd_json_to_integer(const json_t *item, const char *key, long long min, long long max,
 			  long long *value);
 

@@ -3,11 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <sbdpd/plan.h>
-#include <sbdpd/profile.h>
+#include <jansson.h>
 
 #include "core/error.h"
+#include "core/rate.h"
 #include "io/number.h"
+#include "io/profile.h"
 
 #define MAX_LEVEL_DB	1000
 
@@ -19,9 +20,12 @@ struct level {
 /* @levels rise. */
 struct sbdpd_profile {
 	struct sbdpd_plan plan;
+	double dac_rate_hz;
 	struct sbdpd_coeffs coeffs;
 	struct level *levels;
 	unsigned int level_count;
+	struct sbdpd_gram *gram[SBDPD_BANDS];
+	json_t *document;
 };
 
 /* Leaves out what the engine ignores, so that a saved profile loads as the same bytes. */
@@ -58,6 +62,7 @@ struct sbdpd_profile *sbdpd_profile_new(const struct sbdpd_plan *plan,
 		return NULL;
 	}
 	profile->plan = *plan;
+	profile->dac_rate_hz = plan->dac_rate_hz;
 	if (!sbdpd_plan_check(&profile->plan, 0) &&
 	    (!coeffs || !sbdpd_profile_set_coeffs(profile, coeffs)))
 		return profile;
@@ -67,9 +72,60 @@ struct sbdpd_profile *sbdpd_profile_new(const struct sbdpd_plan *plan,
 
 void sbdpd_profile_free(struct sbdpd_profile *profile)
 {
-	if (profile)
-		free(profile->levels);
+	if (!profile)
+		return;
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		free(profile->gram[band]);
+	json_decref(profile->document);
+	free(profile->levels);
 	free(profile);
+}
+
+struct sbdpd_profile *sbdpd_profile_copy(const struct sbdpd_profile *profile)
+{
+	struct sbdpd_profile *copy = sbdpd_profile_new(&profile->plan, &profile->coeffs);
+	int err = 0;
+
+	if (!copy)
+		return NULL;
+	copy->dac_rate_hz = profile->dac_rate_hz;
+	sbdpd_profile_set_document(copy, profile->document);
+	for (unsigned int n = 0; n < profile->level_count && !err; n++)
+		err = sbdpd_profile_set_level(copy, profile->levels[n].level_db,
+					      &profile->levels[n].coeffs);
+	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++)
+		err = sbdpd_profile_set_gram(copy, band, profile->gram[band]);
+	if (!err)
+		return copy;
+	sbdpd_profile_free(copy);
+	errno = -err;
+	return NULL;
+}
+
+json_t *sbdpd_profile_document(const struct sbdpd_profile *profile)
+{
+	return profile->document;
+}
+
+void sbdpd_profile_set_document(struct sbdpd_profile *profile, json_t *document)
+{
+	json_incref(document);
+	json_decref(profile->document);
+	profile->document = document;
+}
+
+double sbdpd_profile_dac_rate(const struct sbdpd_profile *profile)
+{
+	return profile->dac_rate_hz;
+}
+
+bool sbdpd_profile_set_dac_rate(struct sbdpd_profile *profile, double dac_rate_hz)
+{
+	if (round(dac_rate_hz) != profile->plan.dac_rate_hz ||
+	    !sbdpd_same_rate(dac_rate_hz, profile->plan.dac_rate_hz))
+		return false;
+	profile->dac_rate_hz = dac_rate_hz;
+	return true;
 }
 
 const struct sbdpd_plan *sbdpd_profile_plan(const struct sbdpd_profile *profile)
@@ -89,16 +145,22 @@ static int compare(const char *what, double own, double other, const char *unit)
 			  sbdpd_number_format(other / scale).text, unit);
 }
 
+static int compare_rates(const char *what, double own_hz, double other_hz)
+{
+	return sbdpd_same_rate(own_hz, other_hz) ? 0 : compare(what, own_hz, other_hz, " MHz");
+}
+
 int sbdpd_profile_match(const struct sbdpd_profile *profile, const struct sbdpd_plan *plan)
 {
 	const struct sbdpd_plan *own = &profile->plan;
 
-	if (compare("DAC rate", own->dac_rate_hz, plan->dac_rate_hz, " MHz") ||
+	if (compare_rates("DAC rate", own->dac_rate_hz, plan->dac_rate_hz) ||
 	    compare("first offset", own->offset_hz[0], plan->offset_hz[0], " MHz") ||
 	    compare("second offset", own->offset_hz[1], plan->offset_hz[1], " MHz") ||
 	    compare("first width", own->width_hz[0], plan->width_hz[0], " MHz") ||
 	    compare("second width", own->width_hz[1], plan->width_hz[1], " MHz") ||
-	    compare("carrier rate", own->carrier_rate_hz, plan->carrier_rate_hz, " MHz"))
+	    compare_rates("carrier rate", sbdpd_plan_carrier_rate(own),
+			  sbdpd_plan_carrier_rate(plan)))
 		return -EINVAL;
 	for (unsigned int pair = 0; pair < SBDPD_BANDS / 2; pair++)
 		if (compare("oversampling", own->oversampling[pair], plan->oversampling[pair], ""))
@@ -173,4 +235,74 @@ int sbdpd_profile_set_level(struct sbdpd_profile *profile, double level_db,
 			(profile->level_count - index) * sizeof(level));
 	}
 	return 0;
+}
+
+/* No entry passes the mean of its two diagonal ones; twice that leaves room for an estimate. */
+static int check_gram(const struct sbdpd_gram *gram)
+{
+	size_t size = (size_t)gram->terms * gram->taps;
+
+	if (!gram->terms || gram->terms > SBDPD_MAX_TERMS || !gram->taps ||
+	    gram->taps > SBDPD_MAX_TAPS)
+		return sbdpd_fail(EINVAL, "a Gram matrix must have 1 to %d terms and 1 to %d taps",
+				  SBDPD_MAX_TERMS, SBDPD_MAX_TAPS);
+	for (unsigned int c = 0; c < 2; c++)
+		if (gram->peak[c] < 16 || gram->peak[c] > UINT16_MAX)
+			return sbdpd_fail(EINVAL,
+					  "a Gram matrix's peaks must be 16 to 65535 counts");
+	for (size_t row = 0; row < gram->terms; row++) {
+		for (size_t column = row; column < size; column++) {
+			double own = creal(gram->entry[row * (size + 1)]);
+			double other = creal(gram->entry[column % gram->terms * (size + 1)]);
+
+			if (!isfinite(own + other) ||
+			    !(cabs(gram->entry[row * size + column]) <= own + other))
+				return sbdpd_fail(EINVAL,
+						  "no signal has a Gram matrix with this entry in row %zu, column %zu",
+						  row + 1, column + 1);
+		}
+	}
+	return 0;
+}
+
+static double complex gram_entry(const struct sbdpd_gram *gram, size_t row, size_t column)
+{
+	size_t first = row < column ? row : column, last = row + column - first;
+	size_t size = (size_t)gram->terms * gram->taps, shift = first - first % gram->terms;
+	double complex entry = gram->entry[(first - shift) * size + last - shift];
+
+	if (row == column)
+		return creal(entry);
+	return row < column ? entry : conj(entry);
+}
+
+int sbdpd_profile_set_gram(struct sbdpd_profile *profile, unsigned int band,
+			   const struct sbdpd_gram *gram)
+{
+	struct sbdpd_gram *own = NULL;
+
+	if (band >= SBDPD_BANDS)
+		return sbdpd_fail(EINVAL, "there is no sub-band %u", band);
+	if (gram) {
+		size_t size = (size_t)gram->terms * gram->taps;
+
+		if (check_gram(gram))
+			return -EINVAL;
+		own = calloc(1, sizeof(*own));
+		if (!own)
+			return sbdpd_no_memory();
+		own->terms = gram->terms;
+		own->taps = gram->taps;
+		memcpy(own->peak, gram->peak, sizeof(own->peak));
+		for (size_t n = 0; n < size * size; n++)
+			own->entry[n] = gram_entry(gram, n / size, n % size);
+	}
+	free(profile->gram[band]);
+	profile->gram[band] = own;
+	return 0;
+}
+
+const struct sbdpd_gram *sbdpd_profile_gram(const struct sbdpd_profile *profile, unsigned int band)
+{
+	return band < SBDPD_BANDS ? profile->gram[band] : NULL;
 }

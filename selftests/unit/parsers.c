@@ -14,6 +14,7 @@
 #include "core/error.h"
 #include "io/json.h"
 #include "io/number.h"
+#include "io/profile.h"
 #include "parsers.h"
 #include "radio/command.h"
 
@@ -131,6 +132,19 @@ static bool parse_sigmf(const void *data, size_t bytes)
 	return parse_samples(save("input.sigmf-meta", data, bytes), "");
 }
 
+static bool same_gram(const struct sbdpd_gram *a, const struct sbdpd_gram *b)
+{
+	size_t size = a ? (size_t)a->terms * a->taps : 0;
+
+	if (!a || !b)
+		return a == b;
+	for (size_t n = 0; n < size * size; n++)
+		if (a->entry[n] != b->entry[n])
+			return false;
+	return a->terms == b->terms && a->taps == b->taps &&
+	       !memcmp(a->peak, b->peak, sizeof(a->peak));
+}
+
 static bool parse_profile(const void *data, size_t bytes)
 {
 	struct sbdpd_profile *profile = sbdpd_profile_load(save("input", data, bytes)), *again;
@@ -143,6 +157,12 @@ static bool parse_profile(const void *data, size_t bytes)
 		sbdpd_profile_levels(again) == sbdpd_profile_levels(profile) &&
 		!memcmp(sbdpd_profile_coeffs(again), sbdpd_profile_coeffs(profile),
 			sizeof(struct sbdpd_coeffs)), "a profile does not read back");
+	require(sbdpd_profile_dac_rate(again) == sbdpd_profile_dac_rate(profile),
+		"a profile's rate does not read back");
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		require(same_gram(sbdpd_profile_gram(again, band),
+				  sbdpd_profile_gram(profile, band)),
+			"a Gram matrix does not read back");
 	sbdpd_profile_free(again);
 	sbdpd_profile_free(profile);
 	return true;

@@ -26,7 +26,7 @@ static int run(char **operands)
 	if (status)
 		return status;
 	profile = sbdpd_profile_new(&info.plan, &coeffs);
-	if (!profile || sbdpd_profile_save(profile, output ?: operands[0]))
+	if (!profile || sbdpd_profile_save_over(profile, output ?: operands[0], 0))
 		status = cli_fail_library();
 	sbdpd_profile_free(profile);
 	return status;
@@ -36,7 +36,8 @@ CLI_COMMAND(save,
 	    .summary = "write a device's profile to a file",
 	    .description =
 		"Writes the plan, the coefficients and the mask of one instant. An existing file "
-		"is replaced only once the new one is whole.",
+		"is replaced only once the new one is whole, and keeps the keys that this release "
+		"does not know.",
 	    .operands = "[PROFILE]",
 	    .options = options,
 	    .examples = { { "Keep what was learnt", "sbdpd save profile.json" },

@@ -33,9 +33,25 @@ SBDPD_API struct sbdpd_profile *sbdpd_profile_load(const char *path);
  * @profile: the profile
  * @path: the file, or "-"
  *
+ * A profile that was loaded keeps the keys that this release does not know.
+ *
  * Return: 0, or a negative errno value.
  */
 SBDPD_API int sbdpd_profile_save(const struct sbdpd_profile *profile, const char *path);
+
+/**
+ * sbdpd_profile_save_over() - write a profile, keeping what still applies of the one it replaces
+ * @profile: the profile
+ * @path: the file, which need not exist, or "-"
+ * @dac_rate_hz: the DAC's true rate, which is recorded if the plan rounds it; 0 if unknown
+ *
+ * The old file's unknown keys stay, unless @profile was itself loaded. So do its transmit
+ * levels and its records of the signal, where @profile has none and the same coefficients.
+ *
+ * Return: 0, or a negative errno value.
+ */
+SBDPD_API int sbdpd_profile_save_over(const struct sbdpd_profile *profile, const char *path,
+				      double dac_rate_hz);
 
 /**
  * sbdpd_profile_free() - free a profile
@@ -52,9 +68,18 @@ SBDPD_API void sbdpd_profile_free(struct sbdpd_profile *profile);
 SBDPD_API const struct sbdpd_plan *sbdpd_profile_plan(const struct sbdpd_profile *profile);
 
 /**
+ * sbdpd_profile_dac_rate() - the DAC's true rate, which the plan rounds to a hertz
+ * @profile: the profile
+ *
+ * Return: the rate in Hz.
+ */
+SBDPD_API double sbdpd_profile_dac_rate(const struct sbdpd_profile *profile);
+
+/**
  * sbdpd_profile_match() - check that a profile's coefficients hold under a plan
  * @profile: the profile
- * @plan: a checked plan, in which only the kind of input may differ
+ * @plan: a checked plan, in which only the kind of input may differ, and the rates by what
+ *	sbdpd_rate_ratio() allows
  *
  * Return: 0, or -EINVAL with a message that names the first difference.
  */
