@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,6 +24,7 @@ static unsigned int isa, bands;
 
 struct job {
 	struct sbdpd_plan plan;
+	double dac_rate_hz;
 	struct sbdpd_coeffs coeffs;
 	struct sbdpd_source *source;
 	struct sbdpd_predistorter *engine;
@@ -33,6 +35,7 @@ struct job {
 		char path[PATH_MAX];
 		struct sbdpd_writer *writer;
 		unsigned int ratio;
+		double rate_hz;
 		int16_t *iq;
 	} output[MAIN + 1];
 };
@@ -105,6 +108,7 @@ static int make_engine(struct job *job)
 	if (profile_path && !profile)
 		return cli_fail_library();
 	status = profile ? use_profile(job, profile) : cli_plan(&job->plan, job->source, 0);
+	job->dac_rate_hz = cli_dac_rate(&job->plan, profile);
 	sbdpd_profile_free(profile);
 	if (status)
 		return status;
@@ -148,6 +152,7 @@ static int16_t *new_block(size_t values)
 static int open_output(struct job *job, unsigned int index)
 {
 	struct sbdpd_write_options how = { .format = output_format };
+	unsigned int ratio = sbdpd_plan_timing(&job->plan).ratio;
 	struct output *output = &job->output[index];
 	int status;
 
@@ -157,12 +162,12 @@ static int open_output(struct job *job, unsigned int index)
 	status = name_output(job, index);
 	if (status)
 		return status;
-	output->ratio = index == MAIN ? sbdpd_plan_timing(&job->plan).ratio :
-					sbdpd_plan_band(&job->plan, index).oversampling;
+	output->ratio = index == MAIN ? ratio : sbdpd_plan_band(&job->plan, index).oversampling;
 	output->iq = new_block(2 * job->block_samples * output->ratio);
 	if (!output->iq)
 		return cli_fail("out of memory");
-	how.rate_hz = (double)job->plan.carrier_rate_hz * output->ratio;
+	output->rate_hz = job->dac_rate_hz / round((double)ratio / output->ratio);
+	how.rate_hz = output->rate_hz;
 	output->writer = sbdpd_writer_open(output->path, &how);
 	return output->writer ? CLI_OK : cli_fail_library();
 }
@@ -218,9 +223,10 @@ static int report_json(const struct job *job, struct sbdpd_clips clips)
 		const struct output *output = &job->output[index];
 
 		if (output->writer)
-			json_array_append_new(outputs, json_pack("{s:o, s:s?, s:I, s:I}",
+			json_array_append_new(outputs, json_pack("{s:o, s:s?, s:I, s:f, s:I}",
 				"path", cli_json_text(output->path), "band", sbdpd_band_name(index),
-				"rate_hz", (json_int_t)job->plan.carrier_rate_hz * output->ratio,
+				"rate_hz", (json_int_t)round(output->rate_hz),
+				"exact_rate_hz", output->rate_hz,
 				"samples", (json_int_t)job->samples * output->ratio));
 	}
 	return cli_json_print(
@@ -250,7 +256,7 @@ static int report(const struct job *job)
 		if (output->writer && strcmp(output->path, "-") != 0)
 			cli_note("%s: %llu samples at %s; sub-bands on: %s.", output->path,
 				 (unsigned long long)job->samples * output->ratio,
-				 cli_hz((double)job->plan.carrier_rate_hz * output->ratio).text,
+				 cli_hz(output->rate_hz).text,
 				 cli_bands(job->coeffs.mask & mask).text);
 	}
 	return CLI_OK;

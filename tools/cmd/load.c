@@ -19,7 +19,7 @@ static int load(struct sbdpd_device *device, const struct sbdpd_device_info *inf
 					      .coeffs = sbdpd_profile_coeffs(profile) };
 
 	if (info->plan.dac_rate_hz && !sbdpd_profile_match(profile, &info->plan))
-		plan.input = info->plan.input;
+		plan = info->plan;
 	else if (info->stream != SBDPD_DEVICE_IDLE)
 		return cli_fail("%s cannot be loaded during this stream; stop it first: %s", path,
 				sbdpd_last_error());

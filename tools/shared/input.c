@@ -4,7 +4,7 @@
 #include "shared/input.h"
 
 static const char *carrier_path[2], *composite_path, *format[2];
-static double rate_hz[2], gain_db;
+static double rate_hz[2], gain_db, composite_rate_hz;
 
 const struct cli_option cli_raw_options[] = {
 	CLI_HZ("input-rate", &rate_hz[0], "the sample rate of files that state none: raw and CSV",
@@ -78,7 +78,13 @@ int cli_source_open(struct sbdpd_source **source)
 	if (!*source)
 		return cli_fail_library();
 	check_rates(*source);
+	composite_rate_hz = composite_path ? sbdpd_source_exact_rate(*source, 0) : 0;
 	return CLI_OK;
+}
+
+double cli_composite_rate(void)
+{
+	return composite_rate_hz;
 }
 
 void cli_source_close(struct sbdpd_source *source)

@@ -18,6 +18,8 @@ struct sbdpd_read_options cli_read_options(void);
 
 /* Opens the input into @source and returns an exit status. */
 int cli_source_open(struct sbdpd_source **source);
+/* The exact rate of the composite file that was opened, or 0. */
+double cli_composite_rate(void);
 /* Warns of anything that reading had to pad or limit, and frees @source, which may be NULL. */
 void cli_source_close(struct sbdpd_source *source);
 

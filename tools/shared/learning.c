@@ -86,7 +86,8 @@ bool cli_loop_on_files(void)
 static int open_stand_in(struct cli_loop *loop, const struct sbdpd_plan *plan, size_t samples)
 {
 	if (rig)
-		loop->radio = sbdpd_radio_new_rig(plan, loop->input, samples, rig, rig_max_rate_hz);
+		loop->radio = sbdpd_radio_new_rig_at(plan, cli_dac_rate(plan, loop->profile),
+						     loop->input, samples, rig, rig_max_rate_hz);
 	else
 		loop->radio = sbdpd_radio_new_model(plan, loop->input, samples, loop->amplifier,
 						    NULL);

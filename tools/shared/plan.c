@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "shared/input.h"
 #include "shared/plan.h"
 
 static double offset_hz[2], width_hz[2], dac_rate_hz, carrier_rate_hz;
@@ -33,6 +34,25 @@ bool cli_plan_given(void)
 	return false;
 }
 
+/* The plan holds the carrier rate as the DAC's over their ratio, however either was rounded. */
+static void overlay_rates(struct sbdpd_plan *plan)
+{
+	double carrier_hz = cli_given("carrier-rate") ? carrier_rate_hz :
+							sbdpd_plan_carrier_rate(plan);
+	uint32_t ratio;
+
+	if (cli_given("rate"))
+		plan->dac_rate_hz = (uint32_t)round(dac_rate_hz);
+	ratio = sbdpd_rate_ratio(plan->dac_rate_hz, carrier_hz);
+	plan->carrier_rate_hz = ratio ? plan->dac_rate_hz / ratio : (uint32_t)round(carrier_hz);
+}
+
+static bool same_rates(const struct sbdpd_plan *a, const struct sbdpd_plan *b)
+{
+	return sbdpd_rate_ratio(a->dac_rate_hz, b->dac_rate_hz) == 1 &&
+	       sbdpd_rate_ratio(sbdpd_plan_carrier_rate(a), sbdpd_plan_carrier_rate(b)) == 1;
+}
+
 void cli_plan_overlay(struct sbdpd_plan *plan)
 {
 	struct sbdpd_plan before = *plan;
@@ -43,14 +63,30 @@ void cli_plan_overlay(struct sbdpd_plan *plan)
 		if (cli_given(c ? "bw2" : "bw1"))
 			plan->width_hz[c] = (uint32_t)round(width_hz[c]);
 	}
-	if (cli_given("rate"))
-		plan->dac_rate_hz = (uint32_t)round(dac_rate_hz);
-	if (cli_given("carrier-rate"))
-		plan->carrier_rate_hz = (uint32_t)round(carrier_rate_hz);
 	if (cli_given("separate"))
 		plan->separate = separate;
+	overlay_rates(plan);
+	if (same_rates(&before, plan)) {
+		before.dac_rate_hz = plan->dac_rate_hz;
+		before.carrier_rate_hz = plan->carrier_rate_hz;
+	}
 	if (memcmp(&before, plan, sizeof(before)) != 0)
 		memset(plan->oversampling, 0, sizeof(plan->oversampling));
+}
+
+static double stated_dac_rate(void)
+{
+	return cli_composite_rate() ?: dac_rate_hz;
+}
+
+double cli_dac_rate(const struct sbdpd_plan *plan, const struct sbdpd_profile *profile)
+{
+	return stated_dac_rate() ?: profile ? sbdpd_profile_dac_rate(profile) : plan->dac_rate_hz;
+}
+
+int cli_profile_save(const struct sbdpd_profile *profile, const char *path)
+{
+	return sbdpd_profile_save_over(profile, path, stated_dac_rate());
 }
 
 /* An offset may be zero, so it counts as known if it was given or the plan already had a pair. */
@@ -83,6 +119,8 @@ int cli_plan(struct sbdpd_plan *plan, struct sbdpd_source *source, uint32_t mask
 	bool placed = plan->offset_hz[0] || plan->offset_hz[1], measured;
 	int status;
 
+	if (source && !plan->dac_rate_hz)
+		plan->dac_rate_hz = (uint32_t)round(cli_composite_rate());
 	cli_plan_overlay(plan);
 	if ((cli_given("rate") && !plan->dac_rate_hz) ||
 	    (cli_given("carrier-rate") && !plan->carrier_rate_hz))

@@ -3,6 +3,7 @@
 #ifndef SBDPD_TOOLS_SHARED_PLAN_H
 #define SBDPD_TOOLS_SHARED_PLAN_H
 
+#include <sbdpd/profile.h>
 #include <sbdpd/source.h>
 
 #include "frame/cli.h"
@@ -22,5 +23,11 @@ void cli_plan_overlay(struct sbdpd_plan *plan);
  * Returns an exit status.
  */
 int cli_plan(struct sbdpd_plan *plan, struct sbdpd_source *source, uint32_t mask);
+
+/* The true rate that @plan rounds: the composite file's, --rate, or that of @profile, if any. */
+double cli_dac_rate(const struct sbdpd_plan *plan, const struct sbdpd_profile *profile);
+
+/* sbdpd_profile_save_over() with that rate. Returns 0, or a negative errno value. */
+int cli_profile_save(const struct sbdpd_profile *profile, const char *path);
 
 #endif
