@@ -10,11 +10,12 @@ MATRIX := x86_64:6.1 x86_64:6.12 x86_64:6.12-rt arm64:6.1 arm64:6.12 armhf:6.1 a
 SYSTEM_SUITES := $(patsubst selftests/system/test_%.sh,%,$(wildcard selftests/system/test_*.sh))
 
 .PHONY: check check-all check-debug rig demo
-check: need-build+libraries+unit+guest+$(NATIVE)
+check: need-build+libraries+unit+guest+kselftest+$(NATIVE)
 	@selftests/check $(or $(SUITES),$(QUICK_SUITES))
 
-check-all:
-	@selftests/check unit $(MATRIX) $(SYSTEM_SUITES)
+# Suites run side by side, so the longest go first.
+check-all: need-build+libraries+unit+guest+kselftest+x86_64+arm64+armhf+dts+ynl+rig+deb+installed+released
+	@selftests/check $(MATRIX) unit $(SYSTEM_SUITES)
 
 check-debug:
 	@selftests/check debug

@@ -36,6 +36,8 @@ CHECKPATCH = --ignore PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_KERNEL_TYPES,STRCPY,
 $(MODULE_FILES:%=$(O)/%.checkpatch): CHECKPATCH =
 # Help text is wrapped. Only messages need to be found with grep.
 $(O)/tools/%.checkpatch: CHECKPATCH += --ignore SPLIT_STRING
+# The harness's assertions are two statements each, so they need braces or a do-while.
+$(O)/selftests/%.checkpatch: CHECKPATCH += --ignore BRACES,SINGLE_STATEMENT_DO_WHILE_MACRO
 # The modules are held to all of --strict, and the rest to its line length.
 TOLERATED = $(if $(filter $<,$(MODULE_FILES)),^$$,: CHECK:(?!LONG_LINE))
 
@@ -48,8 +50,8 @@ $(O)/%.checkpatch: % .checkpatch.conf
 	$(passed)
 
 TIDY_FLAGS = $(ALL_CPPFLAGS) -Ilib -iquote kernel -iquote tools -Iselftests -std=gnu11 \
-	$(engine-flags-$(notdir $(<:.c=.o)))
-$(O)/selftests/kernel/test_libnl.c.tidy: private PACKAGES += libnl-genl-3.0
+	-isystem $(KSELFTEST) $(engine-flags-$(notdir $(<:.c=.o)))
+$(O)/selftests/kernel/%.tidy: private PACKAGES += libnl-genl-3.0
 $(O)/kernel/engine/neon.c.tidy: TIDY_FLAGS = --target=aarch64-linux-gnu -ffreestanding \
 	-isystem /usr/aarch64-linux-gnu/include
 $(O)/kernel/engine/neon.c.tidy: | need-arm64

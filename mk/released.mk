@@ -7,4 +7,4 @@ RELEASED := selftests/released/$(VERSION)
 record-release: need-build+libraries+released
 	@$(MAKE) -s $(PARALLEL) all
 	selftests/released/record $(RELEASED) . $(O)
-	selftests/vm/run --share $(RELEASED) -- 'SBDPD_RECORD=/share /selftests/test_released.sh'
+	selftests/vm/run --kselftest --share $(RELEASED) -- 'SBDPD_RECORD=/share test_released.sh'

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# The library, the command and the test programs.
+# The library and the command.
 
 SONAME := libsbdpd.so.0
 PACKAGES := libmnl libiio jansson kissfft-float
@@ -51,23 +51,5 @@ $(O)/sbdpd: $(call objects,$(TOOL_SOURCES)) $(O)/libsbdpd.a
 .PHONY: command
 command: $(O)/sbdpd
 all: $(O)/libsbdpd.a $(O)/$(SONAME) command
-
-# Each test_*.c is a program. The other sources in its folder are helpers that it may use.
-define test_folder
-$(1)_PROGRAMS := $$(patsubst %.c,$(O)/%,$$(wildcard selftests/$(1)/test_*.c))
-$(O)/selftests/$(1)/helpers.a: $$(call objects,selftests/ktap.c \
-		$$(filter-out selftests/$(1)/test_%,$$(wildcard selftests/$(1)/*.c)))
-	@mkdir -p $$(@D)
-	rm -f $$@
-	$$(AR) rcs $$@ $$^
-$$($(1)_PROGRAMS): $(O)/%: $(O)/obj/%.o $(O)/selftests/$(1)/helpers.a $(O)/libsbdpd.a
-	$$(LINK)
-.PHONY: $(1)-programs
-$(1)-programs: $$($(1)_PROGRAMS)
-endef
-$(foreach folder,unit kernel,$(eval $(call test_folder,$(folder))))
-
-$(O)/obj/selftests/kernel/test_libnl.o $(O)/selftests/kernel/test_libnl: \
-	private PACKAGES += libnl-genl-3.0
 
 -include $(shell find $(O)/obj -name '*.d' 2>/dev/null)

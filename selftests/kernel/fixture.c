@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <glob.h>
 #include <grp.h>
-#include <limits.h>
 #include <poll.h>
 #include <sys/prctl.h>
 
@@ -14,7 +13,7 @@
 void bytes_append(struct bytes *bytes, const void *data, size_t size)
 {
 	bytes->data = realloc(bytes->data, bytes->size + size + 1);
-	CHECK(bytes->data);
+	ASSERT_NE(NULL, bytes->data);
 	if (data)
 		memcpy(bytes->data + bytes->size, data, size);
 	else
@@ -24,12 +23,14 @@ void bytes_append(struct bytes *bytes, const void *data, size_t size)
 
 void check_same(struct bytes got, struct bytes wanted)
 {
-	CHECK_EQ(got.size, wanted.size);
-	CHECK(got.size);
+	ASSERT_EQ(got.size, wanted.size);
+	ASSERT_TRUE(got.size);
 	if (!memcmp(got.data, wanted.data, got.size))
 		return;
-	for (size_t i = 0; i < got.size; i++)
-		CHECK_MSG(got.data[i] == wanted.data[i], "byte %zu of %zu differs", i, got.size);
+	for (size_t i = 0; i < got.size; i++) {
+		ASSERT_TRUE(got.data[i] == wanted.data[i])
+			TH_LOG("byte %zu of %zu differs", i, got.size);
+	}
 }
 
 int rounds(int quick, int full)
@@ -43,7 +44,8 @@ void put_text(const char *path, const char *text)
 {
 	int fd = open(path, O_WRONLY);
 
-	CHECK_MSG(fd >= 0 && write(fd, text, strlen(text)) > 0, "%s < %s: %m", path, text);
+	ASSERT_TRUE(fd >= 0 && write(fd, text, strlen(text)) > 0)
+		TH_LOG("%s < %s: %m", path, text);
 	close(fd);
 }
 
@@ -53,7 +55,8 @@ const char *get_text(const char *path)
 	int fd = open(path, O_RDONLY);
 
 	memset(text, 0, sizeof(text));
-	CHECK_MSG(fd >= 0 && read(fd, text, sizeof(text) - 1) > 0, "%s: %m", path);
+	ASSERT_TRUE(fd >= 0 && read(fd, text, sizeof(text) - 1) > 0)
+		TH_LOG("%s: %m", path);
 	close(fd);
 	text[strcspn(text, "\n")] = '\0';
 	return text;
@@ -63,9 +66,10 @@ pid_t spawn(void)
 {
 	pid_t child = fork();
 
-	CHECK(child >= 0);
-	if (!child)
-		CHECK(!prctl(PR_SET_PDEATHSIG, SIGKILL));
+	ASSERT_TRUE(child >= 0);
+	if (!child) {
+		ASSERT_FALSE(prctl(PR_SET_PDEATHSIG, SIGKILL));
+	}
 	return child;
 }
 
@@ -73,9 +77,9 @@ void expect_errno(pid_t child, int code)
 {
 	int status;
 
-	CHECK_EQ(waitpid(child, &status, 0), child);
-	CHECK(WIFEXITED(status));
-	CHECK_EQ(WEXITSTATUS(status), code);
+	ASSERT_EQ(waitpid(child, &status, 0), child);
+	ASSERT_TRUE(WIFEXITED(status));
+	ASSERT_EQ(WEXITSTATUS(status), code);
 }
 
 void expect_success(pid_t child)
@@ -85,8 +89,8 @@ void expect_success(pid_t child)
 
 void kill_child(pid_t child)
 {
-	CHECK(!kill(child, SIGKILL));
-	CHECK_EQ(waitpid(child, NULL, 0), child);
+	ASSERT_FALSE(kill(child, SIGKILL));
+	ASSERT_EQ(waitpid(child, NULL, 0), child);
 }
 
 void shell(const char *command)
@@ -100,10 +104,10 @@ void shell(const char *command)
 
 void drop_privileges(void)
 {
-	CHECK(!setgroups(0, NULL) && !setgid(NOBODY) && !setuid(NOBODY));
+	ASSERT_TRUE(!setgroups(0, NULL) && !setgid(NOBODY) && !setuid(NOBODY));
 }
 
-static void load_sim(const char *parameters)
+void load_sim(const char *parameters)
 {
 	char command[256];
 
@@ -111,12 +115,6 @@ static void load_sim(const char *parameters)
 		 "[ ! -d /sys/module/sbdpd_sim ] || rmmod sbdpd_sim",
 		 "[ -d /sys/module/sbdpd ] || modprobe sbdpd", parameters);
 	shell(command);
-}
-
-static void restore_sim(void)
-{
-	CHECK(!close_range(STDERR_FILENO + 1, UINT_MAX, 0));
-	load_sim("");
 }
 
 /* Cheaper than reloading. Unbinding the radio takes its predistorter along. */
@@ -130,13 +128,10 @@ struct sbdpd_device *fresh_device(const char *parameters)
 {
 	struct sbdpd_device *device;
 
-	alarm(rounds(300, 3000));
 	if (*parameters || access(DEVICE_SYSFS, F_OK))
 		load_sim(parameters);
 	else
 		rebind_sim();
-	if (*parameters)
-		CHECK(!atexit(restore_sim));
 	WAIT_UNTIL((device = sbdpd_device_open("sbdpd0")));
 	return device;
 }
@@ -146,22 +141,23 @@ void make_ready(struct sbdpd_device *device)
 	struct sbdpd_coeffs coeffs = test_coeffs(1);
 	struct sbdpd_plan plan = test_plan();
 
-	CHECK_OK(SET(device, .plan = &plan, .coeffs = &coeffs, .block_samples = BLOCK_SAMPLES));
+	ASSERT_OK(SET(device, .plan = &plan, .coeffs = &coeffs, .block_samples = BLOCK_SAMPLES));
 }
 
-struct sbdpd_device *ready_device(void)
+struct sbdpd_device *device_test_begin(struct __test_metadata *test, struct test_folder *folder)
 {
-	struct sbdpd_device *device = fresh_device("");
-
-	make_ready(device);
-	return device;
+	_metadata = test;
+	if (geteuid())
+		SKIP(_exit(KSFT_SKIP), "this needs root");
+	test_begin(test, folder);
+	return fresh_device("");
 }
 
 struct sbdpd_device_info info_of(struct sbdpd_device *device)
 {
 	struct sbdpd_device_info info;
 
-	CHECK_OK(sbdpd_device_get(device, &info, NULL));
+	ASSERT_OK(sbdpd_device_get(device, &info, NULL));
 	return info;
 }
 
@@ -169,7 +165,7 @@ struct sbdpd_device_stats stats_of(struct sbdpd_device *device)
 {
 	struct sbdpd_device_stats stats;
 
-	CHECK_OK(sbdpd_device_read_stats(device, &stats));
+	ASSERT_OK(sbdpd_device_read_stats(device, &stats));
 	return stats;
 }
 
@@ -189,7 +185,7 @@ struct sbdpd_plan test_plan(void)
 		.width_hz = { 1080000, 1080000 },
 	};
 
-	CHECK_OK(sbdpd_plan_check(&plan, 0xf));
+	ASSERT_OK(sbdpd_plan_check(&plan, 0xf));
 	return plan;
 }
 
@@ -202,7 +198,7 @@ struct sbdpd_plan narrow_plan(uint32_t ratio)
 		.width_hz = { 400000, 400000 },
 	};
 
-	CHECK_OK(sbdpd_plan_check(&plan, 0));
+	ASSERT_OK(sbdpd_plan_check(&plan, 0));
 	return plan;
 }
 
@@ -238,7 +234,7 @@ struct bytes noise(size_t size, uint32_t seed)
 {
 	int16_t *values = malloc(size + sizeof(*values));
 
-	CHECK(values);
+	ASSERT_NE(NULL, values);
 	for (size_t i = 0; i <= size / sizeof(*values); i++)
 		values[i] = (int16_t)random_within(&seed, 4096);
 	return (struct bytes){ (char *)values, size };
@@ -249,7 +245,7 @@ static const char *iio_name(void)
 	static char name[32];
 	glob_t found;
 
-	CHECK(!glob(DEVICE_SYSFS "iio:device*", 0, NULL, &found));
+	ASSERT_FALSE(glob(DEVICE_SYSFS "iio:device*", 0, NULL, &found));
 	snprintf(name, sizeof(name), "%s", basename(found.gl_pathv[0]));
 	globfree(&found);
 	return name;
@@ -270,7 +266,8 @@ int writer_open(int channels, int flags)
 
 	snprintf(path, sizeof(path), "/dev/%s", iio_name());
 	fd = open(path, O_WRONLY | flags);
-	CHECK_MSG(fd >= 0, "%s: %m", path);
+	ASSERT_TRUE(fd >= 0)
+		TH_LOG("%s: %m", path);
 	put_text(iio_file("buffer/enable"), "0");
 	for (int i = 0; i < 4; i++) {
 		snprintf(path, sizeof(path), "scan_elements/out_voltage%d_en", i);
@@ -300,7 +297,8 @@ void write_all(int fd, const void *data, size_t size)
 {
 	ssize_t written = write(fd, data, size);
 
-	CHECK_MSG(written == (ssize_t)size, "wrote %zd of %zu bytes: %m", written, size);
+	ASSERT_TRUE(written == (ssize_t)size)
+		TH_LOG("wrote %zd of %zu bytes: %m", written, size);
 }
 
 pid_t spawn_writer(struct bytes input, size_t piece)
@@ -338,7 +336,8 @@ int dac_open(void)
 {
 	int fd = open("/dev/sbdpd-sim0", O_RDWR);
 
-	CHECK_MSG(fd >= 0, "/dev/sbdpd-sim0: %m");
+	ASSERT_TRUE(fd >= 0)
+		TH_LOG("/dev/sbdpd-sim0: %m");
 	return fd;
 }
 
@@ -347,17 +346,20 @@ static size_t dac_read_some(int fd, struct bytes *output, size_t size)
 	static char data[1 << 18];
 	ssize_t got;
 
-	CHECK_MSG(poll(&(struct pollfd){ fd, POLLIN, 0 }, 1, PATIENCE_MS) == 1, "nothing is sent");
+	ASSERT_TRUE(poll(&(struct pollfd){ fd, POLLIN, 0 }, 1, PATIENCE_MS) == 1)
+		TH_LOG("nothing is sent");
 	got = read(fd, data, size < sizeof(data) ? size : sizeof(data));
-	CHECK_MSG(got >= 0, "reading the DAC: %m");
+	ASSERT_TRUE(got >= 0)
+		TH_LOG("reading the DAC: %m");
 	bytes_append(output, data, got);
 	return got;
 }
 
 void dac_read(int fd, struct bytes *output, size_t size)
 {
-	for (size_t end = output->size + size; output->size < end;)
-		CHECK(dac_read_some(fd, output, end - output->size));
+	for (size_t end = output->size + size; output->size < end;) {
+		ASSERT_TRUE(dac_read_some(fd, output, end - output->size));
+	}
 }
 
 void dac_read_to_end(int fd, struct bytes *output)
@@ -384,7 +386,8 @@ struct sbdpd_tap *tap_open(struct sbdpd_device *device, size_t capacity_samples)
 {
 	struct sbdpd_tap *tap = sbdpd_tap_open(device, capacity_samples);
 
-	CHECK_MSG(tap, "%s", sbdpd_last_error());
+	ASSERT_NE(NULL, tap)
+		TH_LOG("%s", sbdpd_last_error());
 	return tap;
 }
 
@@ -392,7 +395,7 @@ struct sbdpd_reference tap_next(struct sbdpd_tap *tap)
 {
 	struct sbdpd_reference reference;
 
-	CHECK_OK(sbdpd_tap_read(tap, &reference, PATIENCE_MS));
+	ASSERT_OK(sbdpd_tap_read(tap, &reference, PATIENCE_MS));
 	return reference;
 }
 
@@ -401,9 +404,10 @@ struct sbdpd_predistorter *model_new(const struct sbdpd_plan *plan,
 {
 	struct sbdpd_predistorter *model = sbdpd_predistorter_new(plan);
 
-	CHECK_MSG(model, "%s", sbdpd_last_error());
-	CHECK_OK(sbdpd_predistorter_set_isa(model, SBDPD_ISA_SCALAR));
-	CHECK_OK(sbdpd_predistorter_update(model, coeffs, NULL, NULL));
+	ASSERT_NE(NULL, model)
+		TH_LOG("%s", sbdpd_last_error());
+	ASSERT_OK(sbdpd_predistorter_set_isa(model, SBDPD_ISA_SCALAR));
+	ASSERT_OK(sbdpd_predistorter_update(model, coeffs, NULL, NULL));
 	return model;
 }
 

@@ -16,7 +16,7 @@
 #include <sbdpd/error.h>
 #include <sbdpd/plan.h>
 
-#include "ktap.h"
+#include "harness.h"
 
 #define DEVICE_SYSFS	"/sys/class/sbdpd/sbdpd0/"
 #define SIM_SYSFS	"/sys/class/sbdpd-sim/sbdpd-sim0/"
@@ -24,12 +24,16 @@
 #define CARRIER_BYTES	8UL
 #define PATIENCE_MS	60000
 
-#define CHECK_OK(call) CHECK_MSG((call) >= 0, "%s: %s", #call, sbdpd_last_error())
-#define CHECK_ERRNO(call, code) CHECK_EQ((call) < 0 ? errno : 0, code)
+#define ASSERT_OK(call) do {					\
+	ASSERT_TRUE((call) >= 0)				\
+		TH_LOG("%s: %s", #call, sbdpd_last_error());	\
+} while (0)
+#define ASSERT_ERRNO(call, code) ASSERT_EQ((call) < 0 ? errno : 0, code)
 
 #define WAIT_UNTIL(condition) do {						\
 	for (int naps_ = 0; !(condition); naps_++) {				\
-		CHECK_MSG(naps_ < PATIENCE_MS / 2, "never: %s", #condition);	\
+		ASSERT_LT(naps_, PATIENCE_MS / 2)				\
+			TH_LOG("never: %s", #condition);			\
 		usleep(2000);							\
 	}									\
 } while (0)
@@ -62,12 +66,13 @@ void kill_child(pid_t child);
 void expect_errno(pid_t child, int code);
 void drop_privileges(void);
 
-/* Loads the simulated radio afresh with @parameters, and again without when the test passes. */
+/* test_begin(), and a fresh device. */
+struct sbdpd_device *device_test_begin(struct __test_metadata *test, struct test_folder *folder);
+void load_sim(const char *parameters);
+/* Probes the simulated radio afresh. Only the fixture "reloaded" may give @parameters. */
 struct sbdpd_device *fresh_device(const char *parameters);
 /* Sets test_plan(), test_coeffs(1), and blocks of BLOCK_SAMPLES. */
 void make_ready(struct sbdpd_device *device);
-/* A fresh device, made ready. */
-struct sbdpd_device *ready_device(void);
 struct sbdpd_device_info info_of(struct sbdpd_device *device);
 struct sbdpd_device_stats stats_of(struct sbdpd_device *device);
 
@@ -122,7 +127,7 @@ void model_run(struct sbdpd_predistorter *model, const struct sbdpd_plan *plan, 
 /* A whole stream with its tail. */
 struct bytes expected_output(const struct sbdpd_plan *plan, const struct sbdpd_coeffs *coeffs,
 			     struct bytes input);
-/* Fails unless the device, set up as by ready_device(), sends a short stream rightly. */
+/* Fails unless the device, set up as by make_ready(), sends a short stream rightly. */
 void check_device_works(void);
 
 #endif

@@ -21,7 +21,7 @@ await() {
 }
 
 is_gone() {
-	! [ -e "/proc/$1/fd/2" ]
+	[ ! -e "/proc/$1/fd/2" ]
 }
 
 # stop PID [SIGNAL]
@@ -76,7 +76,7 @@ reaches() {
 
 # shows TEXT: whether it is in the device's state as JSON, without the blanks.
 shows() {
-	sbdpd show --json | tr -d ' ' | grep -qF -e "$1"
+	sbdpd show --json | tr -d ' ' | grep -F -e "$1" >/dev/null
 }
 
 # record OFFSET_HZ: 10 ms of the receiver on standard output, straight from its IIO device.
@@ -97,6 +97,8 @@ record() {
 
 # levels OFFSET_HZ...: the plain power at each in dB, which owes nothing to the learner.
 levels() {
+	# busybox turns this off within $(...).
+	set -e
 	for offset; do
 		record "$offset" >"at$offset.cs16"
 		shift
@@ -118,14 +120,25 @@ learn_upper() {
 	sbdpd learn --bands im3+ --order 5 --taps 1 --max-delay 0.2ms "$@"
 }
 
-# expect_drop DB "BEFORE..." "AFTER..."
-expect_drop() {
-	echo "$2 $3" | awk -v wanted="$1" '{
-		for (i = 1; i <= NF / 2; i++) {
-			printf "down by %.1f dB\n", $i - $(i + NF / 2)
-			if ($i - $(i + NF / 2) < wanted)
+# drops DB "BEFORE..." "AFTER...": whether each level does. A missing level fails the test.
+drops() {
+	verdict=0
+	awk -v wanted="$1" -v before="$2" -v after="$3" 'BEGIN {
+		count = split(before, from)
+		if (!count || split(after, to) != count || (before after) ~ /[^-+.e0-9 \n]/)
+			exit 2
+		for (i = 1; i <= count; i++) {
+			printf "down by %.1f dB\n", from[i] - to[i]
+			if (from[i] - to[i] < wanted)
 				short = 1
 		}
-		exit short || NF < 2 || NF % 2
-	}' || fail "from \"$2\" to \"$3\" is less than $1 dB"
+		exit short
+	}' || verdict=$?
+	[ $verdict -le 1 ] || fail "\"$2\" and \"$3\" are not levels in pairs"
+	return $verdict
+}
+
+# expect_drop DB "BEFORE..." "AFTER..."
+expect_drop() {
+	drops "$@" || fail "from \"$2\" to \"$3\" is less than $1 dB"
 }

@@ -1,28 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Each allocation and each copy fails in turn. The debug kernel watches for what is left. */
-#include "fixture.h"
+#include "setup.h"
 
 #define DRIVER "/sys/bus/platform/drivers/sbdpd/"
 
 static int fail_nth;
 static struct sbdpd_device *device;
 
-static void set_up(void)
+FIXTURE(faulty) {
+	struct test_folder folder;
+};
+
+FIXTURE_SETUP(faulty)
 {
 	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
 	if (fail_nth < 0 || access("/sys/kernel/debug/fail_page_alloc", F_OK))
-		ktap_skip("this kernel has no fault injection");
+		SKIP(return, "this kernel has no fault injection");
+	device = device_test_begin(_metadata, &self->folder);
 	shell("cd /sys/kernel/debug; for file in fail*/verbose fail*/min-order fail*/ignore-gfp-*; "
 	      "do echo 0 >$file; done");
-	device = ready_device();
-	CHECK_OK(SET(device, .queue_blocks = 2));
+	make_ready(device);
+	ASSERT_OK(SET(device, .queue_blocks = 2));
+}
+
+FIXTURE_TEARDOWN_PARENT(faulty)
+{
+	test_end(_metadata, &self->folder);
 }
 
 static void arm(int nth)
 {
 	char text[16];
 
-	CHECK(pwrite(fail_nth, text, snprintf(text, sizeof(text), "%d", nth), 0) > 0);
+	ASSERT_TRUE(pwrite(fail_nth, text, snprintf(text, sizeof(text), "%d", nth), 0) > 0);
 }
 
 /* Returns whether the fault struck. It can strike these two calls as well. */
@@ -47,8 +57,8 @@ static void fail_each(bool (*attempt)(int nth, bool *struck))
 		worked = attempt(++nth, &struck);
 		refusals += !worked;
 	}
-	ktap_note("%d faults, %d refusals", nth - 1, refusals);
-	CHECK(worked && refusals);
+	TH_LOG("%d faults, %d refusals", nth - 1, refusals);
+	ASSERT_TRUE(worked && refusals);
 	make_ready(device);
 	check_device_works();
 }
@@ -73,9 +83,8 @@ static bool start_stream(int nth, bool *struck)
 	return write_once(writer_open(4, 0), nth, struck);
 }
 
-TEST(starting_a_stream)
+TEST_F(faulty, starting_a_stream)
 {
-	set_up();
 	fail_each(start_stream);
 }
 
@@ -84,9 +93,8 @@ static bool start_loop(int nth, bool *struck)
 	return write_once(loop_open(32), nth, struck);
 }
 
-TEST(starting_a_loop)
+TEST_F(faulty, starting_a_loop)
 {
-	set_up();
 	fail_each(start_loop);
 }
 
@@ -103,23 +111,22 @@ static bool update_loop(int nth, bool *struck)
 	*struck = disarm();
 	/* A lost reply can hide an update, but there is never half of one. */
 	info = info_of(device);
-	CHECK_EQ(info.mask, info.pilot.amplitude ? 2 : 3);
-	CHECK(err || info.pilot.amplitude);
+	ASSERT_EQ(info.mask, info.pilot.amplitude ? 2 : 3);
+	ASSERT_TRUE(err || info.pilot.amplitude);
 
 	/* Stopping the pilot needs a new lap too, and is tried until it has one. */
 	arm(nth);
 	sbdpd_device_close(learner);
 	disarm();
 	WAIT_UNTIL(!info_of(device).pilot.amplitude);
-	CHECK_OK(SET(device, .enable = 1));
+	ASSERT_OK(SET(device, .enable = 1));
 	writer_close(fd);
 	free(waveform.data);
 	return !err;
 }
 
-TEST(updating_a_loop)
+TEST_F(faulty, updating_a_loop)
 {
-	set_up();
 	fail_each(update_loop);
 }
 
@@ -139,9 +146,8 @@ static bool use_the_rest(int nth, bool *struck)
 	return tap && !err;
 }
 
-TEST(opening_the_tap_and_timing_the_engine)
+TEST_F(faulty, opening_the_tap_and_timing_the_engine)
 {
-	set_up();
 	fail_each(use_the_rest);
 }
 
@@ -159,8 +165,9 @@ static bool probe(int nth, bool *struck)
 	return bound;
 }
 
-TEST(probing)
+TEST_F(faulty, probing)
 {
-	set_up();
 	fail_each(probe);
 }
+
+TEST_HARNESS_MAIN

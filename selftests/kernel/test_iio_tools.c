@@ -2,7 +2,7 @@
 /* The stock IIO tools against the device, and its DAC stream against "sbdpd apply". */
 #include <sbdpd/profile.h>
 
-#include "fixture.h"
+#include "setup.h"
 
 #define APPLY	"sbdpd apply -q --profile profile.json -o - >applied "
 #define LOCAL	"local:"
@@ -14,13 +14,14 @@ static void save_pairs(const char *path, struct bytes input, size_t first, size_
 {
 	FILE *file = fopen(path, "w");
 
-	CHECK(file);
-	for (size_t pair = first; pair < input.size / PAIR_BYTES; pair += stride)
-		CHECK_EQ(fwrite(input.data + pair * PAIR_BYTES, PAIR_BYTES, 1, file), 1);
-	CHECK(!fclose(file));
+	ASSERT_NE(NULL, file);
+	for (size_t pair = first; pair < input.size / PAIR_BYTES; pair += stride) {
+		ASSERT_EQ(fwrite(input.data + pair * PAIR_BYTES, PAIR_BYTES, 1, file), 1);
+	}
+	ASSERT_FALSE(fclose(file));
 }
 
-static void load_profile(uint32_t input)
+static void load_profile(struct sbdpd_device *device, uint32_t input)
 {
 	struct sbdpd_coeffs coeffs = test_coeffs(1);
 	struct sbdpd_plan plan = test_plan();
@@ -28,15 +29,15 @@ static void load_profile(uint32_t input)
 
 	plan.input = input;
 	profile = sbdpd_profile_new(&plan, &coeffs);
-	CHECK(profile);
-	CHECK_OK(sbdpd_profile_save(profile, "profile.json"));
-	CHECK_OK(SET(fresh_device(""), .plan = &plan, .coeffs = &coeffs));
+	ASSERT_NE(NULL, profile);
+	ASSERT_OK(sbdpd_profile_save(profile, "profile.json"));
+	ASSERT_OK(SET(device, .plan = &plan, .coeffs = &coeffs));
 }
 
 static void start_iiod(void)
 {
 	if (!spawn()) {
-		CHECK(freopen("/dev/null", "w", stdout) && freopen("/dev/null", "w", stderr));
+		ASSERT_TRUE(freopen("/dev/null", "w", stdout) && freopen("/dev/null", "w", stderr));
 		_exit(execlp("iiod", "iiod", NULL));
 	}
 	shell("until iio_attr -u " IIOD " -C >/dev/null 2>&1; do sleep 0.1; done");
@@ -64,11 +65,11 @@ static void check_writedev(const char *uri, const char *channels)
 	shell("cmp sent applied");
 }
 
-TEST(iio_writedev_sends_carriers_as_apply_does)
+TEST_F(fresh, iio_writedev_sends_carriers_as_apply_does)
 {
 	struct bytes input = noise(SAMPLES * CARRIER_BYTES, 1);
 
-	load_profile(SBDPD_INPUT_CARRIERS);
+	load_profile(self->device, SBDPD_INPUT_CARRIERS);
 	save_pairs("input", input, 0, 1);
 	save_pairs("cc1.cs16", input, 0, 2);
 	save_pairs("cc2.cs16", input, 1, 2);
@@ -78,9 +79,9 @@ TEST(iio_writedev_sends_carriers_as_apply_does)
 	check_writedev(IIOD, "");
 }
 
-TEST(iio_writedev_sends_composite_input_as_apply_does)
+TEST_F(fresh, iio_writedev_sends_composite_input_as_apply_does)
 {
-	load_profile(SBDPD_INPUT_COMPOSITE);
+	load_profile(self->device, SBDPD_INPUT_COMPOSITE);
 	save_pairs("input", noise(SAMPLES / 2 * RATIO * PAIR_BYTES, 2), 0, 1);
 	shell(APPLY "--composite input --input-format cs16 --input-rate 30.72M");
 	check_writedev(LOCAL, "voltage0 voltage1");
@@ -98,13 +99,13 @@ static void read_every_attribute(void)
 	      " -name power -prune -o -type f -perm -400 -print | xargs cat >/dev/null");
 }
 
-TEST(iio_info_reads_every_attribute)
+TEST_F(fresh, iio_info_reads_every_attribute)
 {
-	struct sbdpd_device *device = fresh_device("");
-
 	start_iiod();
 	read_every_attribute();
-	make_ready(device);
+	make_ready(self->device);
 	write_all(writer_open(4, 0), "x", 1);
 	read_every_attribute();
 }
+
+TEST_HARNESS_MAIN

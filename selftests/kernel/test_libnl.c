@@ -5,7 +5,7 @@
 
 #include <linux/sbdpd.h>
 
-#include "fixture.h"
+#include "setup.h"
 
 enum { REQUIRED = 1, ANY_VALUE = 2, NEST = 4, WEIGHTS = 8 };
 
@@ -85,19 +85,22 @@ static void connect_family(void)
 	int on = 1;
 
 	sock = nl_socket_alloc();
-	CHECK(sock && !genl_connect(sock));
+	ASSERT_TRUE(sock && !genl_connect(sock));
 	family = genl_ctrl_resolve(sock, SBDPD_FAMILY_NAME);
-	CHECK(family > 0);
-	CHECK(!setsockopt(nl_socket_get_fd(sock), SOL_NETLINK, NETLINK_EXT_ACK, &on, sizeof(on)));
-	CHECK(!setsockopt(nl_socket_get_fd(sock), SOL_NETLINK, NETLINK_CAP_ACK, &on, sizeof(on)));
+	ASSERT_TRUE(family > 0);
+	ASSERT_FALSE(setsockopt(nl_socket_get_fd(sock), SOL_NETLINK, NETLINK_EXT_ACK, &on,
+				sizeof(on)));
+	ASSERT_FALSE(setsockopt(nl_socket_get_fd(sock), SOL_NETLINK, NETLINK_CAP_ACK, &on,
+				sizeof(on)));
 }
 
 static struct nl_msg *new_message(uint8_t command, int flags)
 {
 	struct nl_msg *message = nlmsg_alloc();
 
-	CHECK(message && genlmsg_put(message, NL_AUTO_PORT, NL_AUTO_SEQ, family, 0, flags, command,
-				     SBDPD_FAMILY_VERSION));
+	ASSERT_TRUE(message &&
+		    genlmsg_put(message, NL_AUTO_PORT, NL_AUTO_SEQ, family, 0, flags, command,
+				SBDPD_FAMILY_VERSION));
 	return message;
 }
 
@@ -107,8 +110,8 @@ static void put_leaf(struct nl_msg *message, const struct node *node, enum damag
 	int size = node->flags & WEIGHTS ? 48 : 4;
 
 	size += damage == LONG ? 4 : damage == SHORT ? -1 : 0;
-	CHECK(!nla_put(message, damage == UNKNOWN ? 30 : node->type, size,
-		       node->flags & WEIGHTS ? weights : value));
+	ASSERT_FALSE(nla_put(message, damage == UNKNOWN ? 30 : node->type, size,
+			     node->flags & WEIGHTS ? weights : value));
 }
 
 static int after(int index)
@@ -159,7 +162,7 @@ static struct nlmsghdr *receive(void)
 	unsigned char *data = NULL;
 	struct sockaddr_nl peer;
 
-	CHECK(nl_recv(sock, &peer, &data, NULL) > 0);
+	ASSERT_TRUE(nl_recv(sock, &peer, &data, NULL) > 0);
 	return (struct nlmsghdr *)data;
 }
 
@@ -174,7 +177,7 @@ static struct answer ask(struct nl_msg *message)
 	struct answer answer = {};
 	struct nlmsghdr *ack;
 
-	CHECK(nl_send_auto(sock, message) > 0);
+	ASSERT_TRUE(nl_send_auto(sock, message) > 0);
 	nlmsg_free(message);
 	while ((ack = receive())->nlmsg_type != NLMSG_ERROR)
 		answer.reply = ack;
@@ -190,7 +193,8 @@ static struct nlattr *top(struct nlmsghdr *message, int type)
 {
 	struct nlattr *attr = nlmsg_find_attr(message, GENL_HDRLEN, type);
 
-	CHECK_MSG(attr, "attribute %d is missing", type);
+	ASSERT_NE(NULL, attr)
+		TH_LOG("attribute %d is missing", type);
 	return attr;
 }
 
@@ -208,46 +212,48 @@ static void check_state(struct nlmsghdr *reply)
 			continue;
 		attr = nest ? nla_find(nla_data(nest), nla_len(nest), node->type) :
 			      top(reply, node->type);
-		CHECK(attr);
+		ASSERT_NE(NULL, attr);
 		path[node->depth] = attr;
-		if (node->flags & WEIGHTS)
-			CHECK(nla_len(attr) == 48 && !memcmp(nla_data(attr), weights, 48));
-		else if (node->value)
-			CHECK_EQ(nla_get_s32(attr), node->value);
+		if (node->flags & WEIGHTS) {
+			ASSERT_TRUE(nla_len(attr) == 48 && !memcmp(nla_data(attr), weights, 48));
+		} else if (node->value) {
+			ASSERT_EQ(nla_get_s32(attr), node->value);
+		}
 	}
 }
 
-TEST(set_get_dump_and_notification)
+TEST_F(fresh, set_get_dump_and_notification)
 {
-	struct sbdpd_device *device = fresh_device("");
+	struct sbdpd_device *device = self->device;
 	struct sbdpd_coeffs coeffs;
 	struct nlmsghdr *reply;
 	struct nl_msg *message;
 
 	connect_family();
 	reply = ask(build_set(-1, NONE).message).reply;
-	CHECK(reply);
-	CHECK_EQ(nla_get_u32(top(reply, SBDPD_A_DEVICE_GENERATION)), 1);
-	CHECK_EQ(nla_get_u64(top(reply, SBDPD_A_DEVICE_UPDATE_SAMPLE)), 0);
-	CHECK_OK(sbdpd_device_get(device, NULL, &coeffs));
-	CHECK(coeffs.band[SBDPD_IM3_LOWER].weight[1][2].im == -12 && coeffs.peak[1] == 6000);
-	CHECK_EQ(info_of(device).plan.width_hz[1], 1000000);
+	ASSERT_NE(NULL, reply);
+	ASSERT_EQ(nla_get_u32(top(reply, SBDPD_A_DEVICE_GENERATION)), 1);
+	ASSERT_EQ(nla_get_u64(top(reply, SBDPD_A_DEVICE_UPDATE_SAMPLE)), 0);
+	ASSERT_OK(sbdpd_device_get(device, NULL, &coeffs));
+	ASSERT_TRUE(coeffs.band[SBDPD_IM3_LOWER].weight[1][2].im == -12 && coeffs.peak[1] == 6000);
+	ASSERT_EQ(info_of(device).plan.width_hz[1], 1000000);
 
 	message = new_message(SBDPD_CMD_GET, 0);
-	CHECK(!nla_put_u32(message, SBDPD_A_DEVICE_ID, 0));
+	ASSERT_FALSE(nla_put_u32(message, SBDPD_A_DEVICE_ID, 0));
 	check_state(ask(message).reply);
 
-	CHECK(nl_send_auto(sock, new_message(SBDPD_CMD_GET, NLM_F_DUMP)) > 0);
-	CHECK(!strcmp(nla_get_string(top(receive(), SBDPD_A_DEVICE_NAME)), "sbdpd0"));
+	ASSERT_TRUE(nl_send_auto(sock, new_message(SBDPD_CMD_GET, NLM_F_DUMP)) > 0);
+	ASSERT_STREQ(nla_get_string(top(receive(), SBDPD_A_DEVICE_NAME)), "sbdpd0");
 
 	connect_family();
-	CHECK(!nl_socket_add_membership(sock, genl_ctrl_resolve_grp(sock, SBDPD_FAMILY_NAME,
+	ASSERT_FALSE(nl_socket_add_membership(sock,
+					      genl_ctrl_resolve_grp(sock, SBDPD_FAMILY_NAME,
 								    SBDPD_MCGRP_MONITOR)));
-	CHECK_OK(SET(device, .disable = 2));
+	ASSERT_OK(SET(device, .disable = 2));
 	reply = receive();
-	CHECK_EQ(genlmsg_hdr(reply)->cmd, SBDPD_CMD_EVENT_NTF);
-	CHECK_EQ(nla_get_u32(top(reply, SBDPD_A_DEVICE_EVENT)), SBDPD_EVENT_UPDATED);
-	CHECK_EQ(nla_get_u32(top(reply, SBDPD_A_DEVICE_MASK)), 0);
+	ASSERT_EQ(genlmsg_hdr(reply)->cmd, SBDPD_CMD_EVENT_NTF);
+	ASSERT_EQ(nla_get_u32(top(reply, SBDPD_A_DEVICE_EVENT)), SBDPD_EVENT_UPDATED);
+	ASSERT_EQ(nla_get_u32(top(reply, SBDPD_A_DEVICE_MASK)), 0);
 }
 
 static void check_damage(struct sbdpd_device *device, int victim, enum damage damage)
@@ -261,30 +267,28 @@ static void check_damage(struct sbdpd_device *device, int victim, enum damage da
 	bool named = damage == MISSING ? answer.missing_type || answer.offset :
 					 answer.offset >= build.start && answer.offset < build.end;
 
-	CHECK_MSG(harmless ? !answer.error : answer.error && answer.has_text && named,
-		  "attribute %d, damage %d: error %d at %u", victim, damage, answer.error,
-		  answer.offset);
-	CHECK_EQ(info_of(device).generation, generation + harmless);
+	ASSERT_TRUE(harmless ? !answer.error : answer.error && answer.has_text && named)
+		TH_LOG("attribute %d, damage %d: error %d at %u", victim, damage, answer.error,
+		       answer.offset);
+	ASSERT_EQ(info_of(device).generation, generation + harmless);
 	free(answer.reply);
 }
 
-TEST(each_attribute_missing_doubled_short_long_or_out_of_range)
+TEST_F(fresh, each_attribute_missing_doubled_short_long_or_out_of_range)
 {
-	struct sbdpd_device *device = fresh_device("");
-
 	connect_family();
-	CHECK_EQ(ask(build_set(-1, NONE).message).error, 0);
+	ASSERT_EQ(ask(build_set(-1, NONE).message).error, 0);
 	for (int victim = 0; victim < NODES; victim++) {
 		enum damage last = request[victim].flags & NEST ? DOUBLED : UNKNOWN;
 
 		for (enum damage damage = MISSING; damage <= last; damage++)
-			check_damage(device, victim, damage);
+			check_damage(self->device, victim, damage);
 	}
 }
 
-TEST(seeded_corruption_leaves_a_sound_device)
+TEST_F(fresh, seeded_corruption_leaves_a_sound_device)
 {
-	struct sbdpd_device *device = fresh_device("");
+	struct sbdpd_device *device = self->device;
 	int accepted = 0, tries = rounds(500, 5000);
 	struct sbdpd_device_info info;
 	struct sbdpd_coeffs coeffs;
@@ -305,24 +309,24 @@ TEST(seeded_corruption_leaves_a_sound_device)
 		answer = ask(message);
 		free(answer.reply);
 		accepted += !answer.error;
-		CHECK_OK(sbdpd_device_get(device, &info, &coeffs));
+		ASSERT_OK(sbdpd_device_get(device, &info, &coeffs));
 		if (info.plan.dac_rate_hz)
-			CHECK_OK(sbdpd_plan_check(&info.plan, 0) ?:
-				 sbdpd_coeffs_check(&info.plan, &coeffs, &info.pilot));
+			ASSERT_OK(sbdpd_plan_check(&info.plan, 0) ?:
+				  sbdpd_coeffs_check(&info.plan, &coeffs, &info.pilot));
 	}
-	CHECK(accepted > 0 && accepted < tries / 2);
+	ASSERT_TRUE(accepted > 0 && accepted < tries / 2);
 	nl_socket_free(sock);
 	make_ready(device);
-	CHECK_OK(SET(device, .queue_blocks = 8));
+	ASSERT_OK(SET(device, .queue_blocks = 8));
 	check_device_works();
 }
 
-TEST(an_unprivileged_change_is_refused)
+TEST_F(fresh, an_unprivileged_change_is_refused)
 {
-	struct sbdpd_device *device = fresh_device("");
-
 	drop_privileges();
 	connect_family();
-	CHECK_EQ(ask(build_set(-1, NONE).message).error, EPERM);
-	CHECK_EQ(info_of(device).generation, 0);
+	ASSERT_EQ(ask(build_set(-1, NONE).message).error, EPERM);
+	ASSERT_EQ(info_of(self->device).generation, 0);
 }
+
+TEST_HARNESS_MAIN

@@ -35,7 +35,7 @@ drift_is_followed_and_frozen_coefficients_lose_it() {
 	plain=$(upper_level)
 	expect_drop 25 "$plain" "$tracked"
 	echo "with frozen coefficients:"
-	! (expect_drop 20 "$plain" "$frozen" 2>/dev/null) || fail "the drift did no harm"
+	! drops 20 "$plain" "$frozen" || fail "the drift did no harm"
 }
 
 track() {
@@ -51,7 +51,7 @@ is_frozen() {
 freeze_under_its_pilot() {
 	kill -s STOP "$other"
 	await "the tracker's halt" is_frozen "$other"
-	shows '"pilot":"im3+"' || { kill -s CONT "$other" && false; }
+	shows '"pilot":"im3+"' || { kill -s CONT "$other"; false; }
 }
 
 a_killed_tracker_leaves_stream_and_profile_whole() {

@@ -21,8 +21,8 @@ int two_dacs_open(struct sbdpd_device *device)
 	struct sbdpd_sim_clock clock = { .frame_samples = { RATIO, plan.oversampling[0] } };
 	int dac = dac_open();
 
-	CHECK_OK(SET(device, .plan = &plan, .coeffs = &coeffs));
-	CHECK(!ioctl(dac, SBDPD_SIM_SET_CLOCK, &clock));
+	ASSERT_OK(SET(device, .plan = &plan, .coeffs = &coeffs));
+	ASSERT_FALSE(ioctl(dac, SBDPD_SIM_SET_CLOCK, &clock));
 	return dac;
 }
 
@@ -32,7 +32,7 @@ bool two_dacs_read(int dac, struct bytes got[2])
 	static char data[2 * DAC_BLOCK_BYTES];
 	ssize_t size = read(dac, data, sizeof(data));
 
-	CHECK(size >= 0);
+	ASSERT_TRUE(size >= 0);
 	main_bytes = size / pairs * RATIO;
 	bytes_append(&got[0], data, main_bytes);
 	bytes_append(&got[1], data + main_bytes, size - main_bytes);

@@ -6,7 +6,7 @@ top=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 build=$(cd "$top" && realpath -m "${SBDPD_BUILD:-build}")
 rig=${SBDPD_RIG:-$top/../shared/rig}
 PATH=$build:$PATH
-set -o pipefail
+export SBDPD_SOURCE=$top
 # shellcheck source=selftests/ktap.sh
 . "$top/selftests/ktap.sh"
 
@@ -38,4 +38,5 @@ make_workload() {
 	sbdpd learn -q "${inputs[@]}" --f1 3.1M --f2 -4.3M --rate 57.6M --amplifier ninth \
 		--bands im3+,im3-,im5+,im5- -o profile.json >/dev/null
 	sbdpd apply -q "${inputs[@]}" --profile profile.json -o - >expected.raw
+	[[ -s expected.raw ]]
 }

@@ -40,7 +40,7 @@ boot() {
 
 streams() {
 	guest_prepare arm64 "$1"
-	guest_make modules command kernel-programs
+	guest_make modules command
 	guest_stage "$PWD/root"
 	make_workload
 	make_tree
@@ -64,7 +64,9 @@ streams() {
 	expect_text console 3f007000.dma
 
 	# The UART keeps the low byte of each 32-bit word, which is the low byte of I.
-	od -An -v -tx1 -w4 expected.raw | cut -c1-3 | cmp - <(od -An -v -tx1 -w1 fifo)
+	[[ -s fifo ]]
+	od -An -v -tx1 -w1 fifo >received
+	od -An -v -tx1 -w4 expected.raw | cut -c1-3 | cmp - received
 	echo "$(stat -c %s fifo) samples match"
 }
 

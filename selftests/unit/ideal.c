@@ -5,7 +5,7 @@
 #include <sbdpd/error.h>
 
 #include "ideal.h"
-#include "ktap.h"
+#include "harness.h"
 
 struct sbdpd_plan ideal_plan(double dac_rate_hz, unsigned int ratio, double f1_hz, double f2_hz,
 			     double width1_hz, double width2_hz)
@@ -21,7 +21,8 @@ struct sbdpd_plan ideal_plan(double dac_rate_hz, unsigned int ratio, double f1_h
 void ideal_init(struct ideal *ideal, struct sbdpd_plan plan)
 {
 	*ideal = (struct ideal){ .plan = plan, .tones = IDEAL_TONES, .seed = { 3, 1, 4 } };
-	CHECK_MSG(!sbdpd_plan_check(&ideal->plan, 0), "%s", sbdpd_last_error());
+	ASSERT_FALSE(sbdpd_plan_check(&ideal->plan, 0))
+		TH_LOG("%s", sbdpd_last_error());
 	ideal->timing = sbdpd_plan_timing(&ideal->plan);
 	for (unsigned int c = 0; c < 2; c++) {
 		for (unsigned int t = 0; t < IDEAL_TONES; t++) {
@@ -141,7 +142,7 @@ static int16_t *room(size_t values)
 {
 	int16_t *buffer = calloc(values, sizeof(*buffer));
 
-	CHECK(buffer);
+	ASSERT_NE(NULL, buffer);
 	return buffer;
 }
 
@@ -185,8 +186,8 @@ struct sbdpd_predistorter *ideal_engine(const struct ideal *ideal)
 {
 	struct sbdpd_predistorter *pd = sbdpd_predistorter_new(&ideal->plan);
 
-	CHECK_MSG(pd && !sbdpd_predistorter_update(pd, &ideal->coeffs, NULL, NULL), "%s",
-		  sbdpd_last_error());
+	ASSERT_TRUE(pd && !sbdpd_predistorter_update(pd, &ideal->coeffs, NULL, NULL))
+		TH_LOG("%s", sbdpd_last_error());
 	return pd;
 }
 

@@ -7,15 +7,14 @@
 #include <sbdpd/predistorter.h>
 #include <sbdpd/spectrum.h>
 
-#include "ktap.h"
 #include "lab.h"
 #include "radio/model.h"
 #include "dsp/vector.h"
+#include "scratch.h"
 
 #define SECONDS		4e-3
 #define TRAINING_SEED	1
 #define CHECKING_SEED	101
-#define REQUIRE(condition) CHECK_MSG(condition, "%s", sbdpd_last_error())
 
 static void count_event(void *context, const struct sbdpd_event *event)
 {
@@ -23,7 +22,7 @@ static void count_event(void *context, const struct sbdpd_event *event)
 
 	lab->events[event->kind]++;
 	if (event->kind != SBDPD_EVENT_CAPTURE)
-		ktap_note("%s", event->text);
+		TH_LOG("%s", event->text);
 }
 
 void lab_defaults(struct lab *lab)
@@ -49,7 +48,7 @@ static void make_carriers(const struct lab *lab, uint32_t seed, int16_t *input)
 		carrier.seconds = lab->repeat_s ?: SECONDS;
 		carrier.seed = lab->repeat_s ? c + 1 : seed + c;
 		carrier.duty = c ? lab->duty : 0;
-		REQUIRE(!sbdpd_generate(&signal, &carrier));
+		ASSERT_DONE(!sbdpd_generate(&signal, &carrier));
 		sbdpd_scale(signal.samples, signal.count, (float)lab->gain);
 		for (size_t n = 0; n < lab->samples; n++)
 			sbdpd_to_ci16(&signal.samples[n % signal.count],
@@ -73,7 +72,7 @@ static void make_input(const struct lab *lab, uint32_t seed, int16_t *input)
 	plan.input = SBDPD_INPUT_CARRIERS;
 	pd = sbdpd_predistorter_new(&plan);
 	carriers = calloc(lab->samples, 4 * sizeof(*carriers));
-	CHECK(pd && carriers);
+	ASSERT_TRUE(pd && carriers);
 	make_carriers(lab, seed, carriers);
 	buffers.in = carriers;
 	sbdpd_predistorter_run(pd, &buffers, lab->samples);
@@ -86,7 +85,7 @@ static int16_t *new_input(const struct lab *lab, uint32_t seed)
 	int16_t *input = calloc(lab->samples * sbdpd_plan_timing(&lab->plan).ratio,
 				2 * sizeof(*input));
 
-	CHECK(input);
+	ASSERT_NE(NULL, input);
 	make_input(lab, seed, input);
 	return input;
 }
@@ -136,7 +135,7 @@ static int lab_capture(void *context, const struct sbdpd_capture_request *reques
 		return err;
 	free(lab->iq);
 	lab->iq = malloc(bytes + 1);
-	CHECK(lab->iq);
+	ASSERT_NE(NULL, lab->iq);
 	if (bytes)
 		capture->observation = memcpy(lab->iq, capture->observation, bytes);
 	lab->tamper(lab, capture, lab->iq);
@@ -147,16 +146,16 @@ void lab_open(struct lab *lab)
 {
 	static const struct sbdpd_radio_ops ops = { .set = lab_set, .capture = lab_capture };
 
-	REQUIRE(!sbdpd_plan_check(&lab->plan, 0));
+	ASSERT_DONE(!sbdpd_plan_check(&lab->plan, 0));
 	lab->samples = (size_t)(SECONDS * lab->plan.carrier_rate_hz);
 	lab->input = new_input(lab, TRAINING_SEED);
 	lab->amplifier = sbdpd_amplifier_open(lab->amplifier_name);
-	REQUIRE(lab->amplifier);
+	ASSERT_DONE(lab->amplifier);
 	lab->inner = sbdpd_model_radio(&lab->plan, lab->input, lab->samples, lab->amplifier,
 				       &lab->simulation, &lab->simulator);
-	REQUIRE(lab->inner);
+	ASSERT_DONE(lab->inner);
 	lab->radio = sbdpd_radio_new(&lab->plan, &ops, lab);
-	REQUIRE(lab->radio);
+	ASSERT_DONE(lab->radio);
 }
 
 void lab_close(struct lab *lab)
@@ -178,20 +177,20 @@ void lab_drift(struct lab *lab, double gain_db, double phase_deg)
 {
 	lab->drift[0] = gain_db;
 	lab->drift[1] = phase_deg;
-	REQUIRE(!sbdpd_simulator_drift(lab->simulator, gain_db, phase_deg));
+	ASSERT_DONE(!sbdpd_simulator_drift(lab->simulator, gain_db, phase_deg));
 }
 
 void lab_set_feedback(struct lab *lab, enum sbdpd_feedback feedback)
 {
 	lab->simulation.feedback = feedback;
-	REQUIRE(!sbdpd_simulator_configure(lab->simulator, &lab->simulation));
+	ASSERT_DONE(!sbdpd_simulator_configure(lab->simulator, &lab->simulation));
 }
 
 struct sbdpd_coeffs lab_coeffs(const struct lab *lab)
 {
 	struct sbdpd_coeffs coeffs;
 
-	REQUIRE(!sbdpd_radio_get(lab->radio, &coeffs));
+	ASSERT_DONE(!sbdpd_radio_get(lab->radio, &coeffs));
 	return coeffs;
 }
 
@@ -201,7 +200,7 @@ static double power_db(const struct sbdpd_capture *capture, double width_hz)
 	size_t edge = 256;
 	double power;
 
-	CHECK(spectrum);
+	ASSERT_NE(NULL, spectrum);
 	sbdpd_spectrum_add(spectrum, (const float complex *)capture->observation + edge,
 			   capture->observed_samples - 2 * edge);
 	power = sbdpd_spectrum_power(spectrum, 0, width_hz);
@@ -228,13 +227,13 @@ double lab_spur_db(const struct lab *lab, const struct sbdpd_coeffs *coeffs, uns
 	perfect.separate_phase_deg = lab->simulation.separate_phase_deg;
 	radio = sbdpd_model_radio(&lab->plan, input, lab->samples, lab->amplifier, &perfect,
 				  &simulator);
-	REQUIRE(radio && !sbdpd_simulator_drift(simulator, lab->drift[0], lab->drift[1]));
+	ASSERT_DONE(radio && !sbdpd_simulator_drift(simulator, lab->drift[0], lab->drift[1]));
 	if (coeffs) {
 		struct sbdpd_coeffs sent = as_sent(lab, coeffs);
 
-		REQUIRE(!sbdpd_radio_set(radio, &sent, NULL));
+		ASSERT_DONE(!sbdpd_radio_set(radio, &sent, NULL));
 	}
-	REQUIRE(!sbdpd_radio_capture(radio, &request, &capture));
+	ASSERT_DONE(!sbdpd_radio_capture(radio, &request, &capture));
 	db = power_db(&capture, info.width_hz) - perfect.gain_db;
 	sbdpd_radio_free(radio);
 	free(input);
@@ -246,7 +245,7 @@ double lab_suppression_db(const struct lab *lab, unsigned int band)
 	struct sbdpd_coeffs coeffs = lab_coeffs(lab);
 	double db = lab_spur_db(lab, NULL, band) - lab_spur_db(lab, &coeffs, band);
 
-	ktap_note("%s is %.1f dB down", sbdpd_band_name(band), db);
+	TH_LOG("%s is %.1f dB down", sbdpd_band_name(band), db);
 	return db;
 }
 
@@ -255,14 +254,14 @@ int lab_learn(struct lab *lab, struct sbdpd_band_report *reports)
 	struct sbdpd_learner *learner = sbdpd_learner_new(lab->radio, &lab->options);
 	int result;
 
-	REQUIRE(learner);
+	ASSERT_DONE(learner);
 	result = sbdpd_learner_run(learner);
 	if (result)
-		ktap_note("%s", sbdpd_last_error());
+		TH_LOG("%s", sbdpd_last_error());
 	for (unsigned int band = 0; band < SBDPD_BANDS && reports; band++)
 		if (sbdpd_learner_report(learner, band))
 			reports[band] = *sbdpd_learner_report(learner, band);
 	sbdpd_learner_free(learner);
-	CHECK_EQ(lab->pilot.amplitude, 0);
+	ASSERT_EQ(lab->pilot.amplitude, 0);
 	return result;
 }

@@ -10,7 +10,7 @@ void scratch_write(const char *path, const void *data, size_t bytes)
 {
 	FILE *file = fopen(path, "w");
 
-	CHECK(file && fwrite(data, 1, bytes, file) == bytes && !fclose(file));
+	ASSERT_TRUE(file && fwrite(data, 1, bytes, file) == bytes && !fclose(file));
 }
 
 void scratch_text(const char *path, const char *text)
@@ -23,7 +23,8 @@ const char *scratch_read(const char *path)
 	static char text[65537];
 	FILE *file = fopen(path, "r");
 
-	CHECK_MSG(file, "%s: %m", path);
+	ASSERT_NE(NULL, file)
+		TH_LOG("%s: %m", path);
 	text[fread(text, 1, sizeof(text) - 1, file)] = '\0';
 	fclose(file);
 	return text;
@@ -34,7 +35,8 @@ const char *scratch_pipe(const void *data, size_t bytes)
 	static char path[32];
 	int ends[2];
 
-	CHECK(!pipe(ends) && write(ends[1], data, bytes) == (ssize_t)bytes && !close(ends[1]));
+	ASSERT_TRUE(!pipe(ends) && write(ends[1], data, bytes) == (ssize_t)bytes &&
+		    !close(ends[1]));
 	snprintf(path, sizeof(path), "/dev/fd/%d", ends[0]);
 	return path;
 }
@@ -44,7 +46,7 @@ unsigned int scratch_count(void)
 	DIR *folder = opendir(".");
 	unsigned int count = 0;
 
-	CHECK(folder);
+	ASSERT_NE(NULL, folder);
 	while (readdir(folder))
 		count++;
 	closedir(folder);

@@ -7,15 +7,18 @@
 
 #include <sbdpd/error.h>
 
-#include "ktap.h"
+#include "harness.h"
 
 #define ITEMS(array) (sizeof(array) / sizeof((array)[0]))
 
 /* The library's call must succeed, or must fail with @part in its message. */
-#define CHECK_DONE(succeeded) CHECK_MSG(succeeded, "%s: %s", #succeeded, sbdpd_last_error())
-#define CHECK_REFUSED(failed, part) do {		\
-	CHECK(failed);					\
-	CHECK_TEXT(sbdpd_last_error(), part);		\
+#define ASSERT_DONE(succeeded) do {					\
+	ASSERT_TRUE(!!(succeeded))					\
+		TH_LOG("%s: %s", #succeeded, sbdpd_last_error());	\
+} while (0)
+#define ASSERT_REFUSED(failed, part) do {		\
+	ASSERT_TRUE(!!(failed));			\
+	ASSERT_CONTAINS(sbdpd_last_error(), part);	\
 } while (0)
 
 void scratch_write(const char *path, const void *data, size_t bytes);

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "ktap.h"
+#include "harness.h"
 #include "standin.h"
 
 #define DOCTYPE "<?xml version=\"1.0\"?><!DOCTYPE context [" \
@@ -44,13 +44,18 @@ static struct setting *find(const char *path)
 
 const char *standin_get(const char *path)
 {
-	CHECK_MSG(find(path), "the stand-in has no %s", path);
+	ASSERT_NE(NULL, find(path))
+		TH_LOG("the stand-in has no %s", path);
 	return find(path)->value;
 }
 
+/* In the server's threads an assertion aborts, since it cannot jump back into the test's. */
 void standin_set(const char *path, const char *value)
 {
-	CHECK_MSG(find(path), "the stand-in has no %s", path);
+	ASSERT_NE(NULL, find(path)) {
+		TH_LOG("the stand-in has no %s", path);
+		abort();
+	}
 	snprintf(find(path)->value, sizeof(settings->value), "%s", value);
 }
 
@@ -172,7 +177,8 @@ static void take_write(FILE *request, FILE *reply, char word[][48], int words)
 	char path[128], value[64] = "";
 	int code;
 
-	CHECK(size < sizeof(value) && fread(value, 1, size, request) == size);
+	ASSERT_TRUE(size < sizeof(value) && fread(value, 1, size, request) == size)
+		abort();
 	path_of(path, word, words - 1);
 	code = write_setting(word[0], path, value);
 	fprintf(reply, "%d\n", code ?: (int)size);
@@ -242,8 +248,10 @@ static void *listen_on(void *listener)
 		int fd = accept(*(int *)listener, NULL, NULL), on = 1;
 		pthread_t thread;
 
-		CHECK(fd >= 0 && !setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on)));
-		CHECK(!pthread_create(&thread, NULL, serve, fdopen(fd, "r")));
+		ASSERT_TRUE(fd >= 0 && !setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on)))
+			abort();
+		ASSERT_FALSE(pthread_create(&thread, NULL, serve, fdopen(fd, "r")))
+			abort();
 		pthread_detach(thread);
 	}
 	return NULL;
@@ -261,14 +269,15 @@ const char *standin_start(const struct standin_board *board)
 	for (shown = board; shown->settings[count]; count++) {
 		struct setting *s = &settings[count];
 
-		CHECK(sscanf(shown->settings[count], "%127[^=]=%63[^\n]", s->path, s->value) == 2);
+		ASSERT_TRUE(sscanf(shown->settings[count], "%127[^=]=%63[^\n]", s->path,
+				   s->value) == 2);
 		s->parts = sscanf(s->path, "%47[^/]/%47[^/]/%47[^/]/%47s", s->part[0], s->part[1],
 				  s->part[2], s->part[3]);
 	}
 	listener = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
-	CHECK(listener >= 0 && !bind(listener, &address, size) && !listen(listener, 4));
-	CHECK(!getsockname(listener, &address, &size));
-	CHECK(!pthread_create(&thread, NULL, listen_on, &listener));
+	ASSERT_TRUE(listener >= 0 && !bind(listener, &address, size) && !listen(listener, 4));
+	ASSERT_FALSE(getsockname(listener, &address, &size));
+	ASSERT_FALSE(pthread_create(&thread, NULL, listen_on, &listener));
 	snprintf(uri, sizeof(uri), "ip:127.0.0.1:%u", ntohs(address.sin_port));
 	return uri;
 }

@@ -5,9 +5,9 @@
 #include <sbdpd/amplifier.h>
 #include <sbdpd/error.h>
 
-#include "ktap.h"
+#include "setup.h"
 
-TEST(every_built_in_model_survives_its_file)
+TEST_F(unit, every_built_in_model_survives_its_file)
 {
 	unsigned int count = 0;
 
@@ -17,33 +17,35 @@ TEST(every_built_in_model_survives_its_file)
 		const struct sbdpd_amplifier_info *before, *after;
 		struct sbdpd_amplifier *copy;
 
-		CHECK_EQ(sbdpd_amplifier_add_drive(model, -1.5), 0);
-		CHECK_EQ(sbdpd_amplifier_save(model, "model.json"), 0);
+		ASSERT_EQ(sbdpd_amplifier_add_drive(model, -1.5), 0);
+		ASSERT_EQ(sbdpd_amplifier_save(model, "model.json"), 0);
 		copy = sbdpd_amplifier_open("model.json");
-		CHECK_MSG(copy, "%s", sbdpd_last_error());
+		ASSERT_NE(NULL, copy)
+			TH_LOG("%s", sbdpd_last_error());
 		before = sbdpd_amplifier_describe(model);
 		after = sbdpd_amplifier_describe(copy);
-		CHECK(!strcmp(before->source, after->source));
-		CHECK(before->rate_hz == after->rate_hz && before->drive_db == after->drive_db);
-		CHECK(before->max_amplitude == after->max_amplitude);
-		CHECK_EQ(before->count, after->count);
+		ASSERT_STREQ(before->source, after->source);
+		ASSERT_TRUE(before->rate_hz == after->rate_hz &&
+			    before->drive_db == after->drive_db);
+		ASSERT_TRUE(before->max_amplitude == after->max_amplitude);
+		ASSERT_EQ(before->count, after->count);
 		for (size_t i = 0; i < before->count; i++) {
 			const struct sbdpd_amplifier_term *a = before->terms + i;
 			const struct sbdpd_amplifier_term *b = after->terms + i;
 
-			CHECK(a->order == b->order && a->delay_samples == b->delay_samples);
-			CHECK(a->re == b->re && a->im == b->im);
+			ASSERT_TRUE(a->order == b->order && a->delay_samples == b->delay_samples);
+			ASSERT_TRUE(a->re == b->re && a->im == b->im);
 		}
 		sbdpd_amplifier_free(model);
 		sbdpd_amplifier_free(copy);
 	}
-	CHECK_EQ(count, 4);
+	ASSERT_EQ(count, 4);
 }
 
 #define HEAD(rate, largest) "\"version\": 1, \"rate_hz\": " rate ", \"max_amplitude\": " largest
 #define WITH(term) HEAD("1e8", "1") ", \"terms\": [{\"order\": 1, \"weight\": 1}, {" term "}]"
 
-TEST(a_bad_file_is_named_with_its_fault)
+TEST_F(unit, a_bad_file_is_named_with_its_fault)
 {
 	static const char *const cases[][2] = {
 		{ "\"version\": 2", "version" },
@@ -61,18 +63,21 @@ TEST(a_bad_file_is_named_with_its_fault)
 	for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
 		FILE *file = fopen("bad.json", "w");
 
-		CHECK(file);
+		ASSERT_NE(NULL, file);
 		fprintf(file, "{\"format\": \"sbdpd-amplifier\", %s}", cases[i][0]);
 		fclose(file);
-		CHECK_MSG(!sbdpd_amplifier_open("bad.json"), "took %s", cases[i][0]);
-		CHECK_TEXT(sbdpd_last_error(), "bad.json");
-		CHECK_TEXT(sbdpd_last_error(), cases[i][1]);
+		ASSERT_NULL(sbdpd_amplifier_open("bad.json"))
+			TH_LOG("took %s", cases[i][0]);
+		ASSERT_CONTAINS(sbdpd_last_error(), "bad.json");
+		ASSERT_CONTAINS(sbdpd_last_error(), cases[i][1]);
 	}
 }
 
-TEST(an_unknown_name_lists_the_built_in_models)
+TEST_F(unit, an_unknown_name_lists_the_built_in_models)
 {
-	CHECK(!sbdpd_amplifier_open("nineth"));
-	CHECK_TEXT(sbdpd_last_error(), "nineth");
-	CHECK_TEXT(sbdpd_last_error(), "ninth, cubic, fifth, gan");
+	ASSERT_NULL(sbdpd_amplifier_open("nineth"));
+	ASSERT_CONTAINS(sbdpd_last_error(), "nineth");
+	ASSERT_CONTAINS(sbdpd_last_error(), "ninth, cubic, fifth, gan");
 }
+
+TEST_HARNESS_MAIN

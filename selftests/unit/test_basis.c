@@ -2,9 +2,9 @@
 /* The paper's basis against its printed tables, and weights against a change of peak. */
 #include <math.h>
 
-#include "ktap.h"
 #include "learn/basis.h"
 #include "learn/weights.h"
+#include "setup.h"
 
 /* Each function's factors as the paper prints them, from |x1|^2d to |x2|^2d. */
 static const struct {
@@ -29,7 +29,7 @@ static const struct {
 	{ SBDPD_IM11_UPPER, 11, { 1 } },
 };
 
-TEST(paper_basis_matches_the_printed_tables)
+TEST_F(unit, paper_basis_matches_the_printed_tables)
 {
 	for (size_t row = 0; row < sizeof(printed) / sizeof(printed[0]); row++) {
 		unsigned int band = printed[row].band;
@@ -45,10 +45,10 @@ TEST(paper_basis_matches_the_printed_tables)
 			unsigned int i, j;
 
 			sbdpd_term_powers(term, &i, &j);
-			CHECK_EQ(sbdpd_term(i, j), term);
+			ASSERT_EQ(sbdpd_term(i, j), term);
 			if (i + j == degree)
 				weights[term] -= printed[row].factor[j];
-			CHECK_LE(cabs(weights[term]), 1e-9);
+			ASSERT_DOUBLE_LE(cabs(weights[term]), 1e-9);
 		}
 	}
 }
@@ -76,12 +76,12 @@ static struct sbdpd_coeffs moved_to(const struct sbdpd_coeffs *coeffs, uint32_t 
 	const uint32_t peak[2] = { near, far };
 	struct sbdpd_coeffs moved = *coeffs;
 
-	CHECK_EQ(sbdpd_plan_check(&plan, 0), 0);
-	CHECK_EQ(sbdpd_coeffs_move_peak(&moved, &plan, peak), 0);
+	ASSERT_EQ(sbdpd_plan_check(&plan, 0), 0);
+	ASSERT_EQ(sbdpd_coeffs_move_peak(&moved, &plan, peak), 0);
 	return moved;
 }
 
-TEST(new_peaks_keep_the_injection_and_do_not_extrapolate)
+TEST_F(unit, new_peaks_keep_the_injection_and_do_not_extrapolate)
 {
 	struct sbdpd_coeffs coeffs = { .peak = { 8000, 9000 },
 				       .band = { { .order = 9, .taps = 1 } } };
@@ -91,10 +91,12 @@ TEST(new_peaks_keep_the_injection_and_do_not_extrapolate)
 	for (int i = 0; i < 10; i++)
 		coeffs.band[0].weight[0][i] = (struct sbdpd_weight){ 40000 - 9000 * i, 3000 * i };
 	moved = moved_to(&coeffs, 8800, 7000);
-	CHECK_LE(cabs(inject(&moved, 6000, 5000) / inject(&coeffs, 6000, 5000) - 1), 1e-3);
+	ASSERT_DOUBLE_LE(cabs(inject(&moved, 6000, 5000) / inject(&coeffs, 6000, 5000) - 1), 1e-3);
 
 	moved = moved_to(&coeffs, 16000, 18000);
 	edge = cabs(inject(&coeffs, 8000, 9000));
-	CHECK_GE(cabs(inject(&coeffs, 16000, 18000)), 300 * edge);
-	CHECK_LE(cabs(inject(&moved, 16000, 18000)), 16 * edge);
+	ASSERT_DOUBLE_GE(cabs(inject(&coeffs, 16000, 18000)), 300 * edge);
+	ASSERT_DOUBLE_LE(cabs(inject(&moved, 16000, 18000)), 16 * edge);
 }
+
+TEST_HARNESS_MAIN

@@ -9,7 +9,7 @@
 #include <sbdpd/board.h>
 #include <sbdpd/error.h>
 
-#include "ktap.h"
+#include "setup.h"
 #include "standin.h"
 
 #define JOURNAL "journal.json"
@@ -22,13 +22,14 @@
 
 static void expect_changes(const char *changes)
 {
-	CHECK_MSG(!strcmp(standin_changes(), changes), "the changes are:\n%s", standin_changes());
+	ASSERT_STREQ(standin_changes(), changes)
+		TH_LOG("the changes are:\n%s", standin_changes());
 }
 
 static void expect_untouched(void)
 {
 	expect_changes("");
-	CHECK(access(JOURNAL, F_OK));
+	ASSERT_TRUE(access(JOURNAL, F_OK));
 }
 
 static void set_up_and_undo(const char *preset, const struct standin_board *board, double rate_hz,
@@ -38,27 +39,28 @@ static void set_up_and_undo(const char *preset, const struct standin_board *boar
 
 	/* The second time must not take the first one's settings for the old ones. */
 	for (int i = 0; i < 2; i++) {
-		CHECK_MSG(!sbdpd_board_setup(preset, uri, rate_hz, JOURNAL), "%s",
-			  sbdpd_last_error());
+		ASSERT_FALSE(sbdpd_board_setup(preset, uri, rate_hz, JOURNAL))
+			TH_LOG("%s", sbdpd_last_error());
 		expect_changes(changes);
 	}
-	CHECK_MSG(!sbdpd_board_undo(JOURNAL), "%s", sbdpd_last_error());
+	ASSERT_FALSE(sbdpd_board_undo(JOURNAL))
+		TH_LOG("%s", sbdpd_last_error());
 	expect_untouched();
 }
 
-TEST(pluto)
+TEST_F(unit, pluto)
 {
 	set_up_and_undo("pluto", &standin_pluto, 30720000, AD9361_CHANGES);
 }
 
-TEST(zcu102_ad9361)
+TEST_F(unit, zcu102_ad9361)
 {
 	set_up_and_undo("zcu102-ad9361", &standin_fmcomms2, 30720000, AD9361_CHANGES
 			"cf-ad9361-dds-core-lpc/reg/0x80000498=0x3\n"
 			"cf-ad9361-dds-core-lpc/reg/0x800004d8=0x3\n");
 }
 
-TEST(zcu102_adrv9009)
+TEST_F(unit, zcu102_adrv9009)
 {
 	set_up_and_undo("zcu102-adrv9009", &standin_adrv9009, 245760000,
 			"adrv9009-phy/in/voltage0/powerdown=1\n"
@@ -72,22 +74,22 @@ TEST(zcu102_adrv9009)
 			"axi-adrv9009-tx-hpc/reg/0x800004d8=0x3\n");
 }
 
-TEST(undo_mends_what_a_killed_observer_left)
+TEST_F(unit, undo_mends_what_a_killed_observer_left)
 {
-	CHECK_EQ(sbdpd_board_setup("pluto", standin_start(&standin_pluto), 30720000, JOURNAL), 0);
+	ASSERT_EQ(sbdpd_board_setup("pluto", standin_start(&standin_pluto), 30720000, JOURNAL), 0);
 	standin_set("ad9361-phy/out/altvoltage0/frequency", "2465000000");
 	standin_set("ad9361-phy/in/voltage0/rf_bandwidth", "4860000");
-	CHECK_EQ(sbdpd_board_undo(JOURNAL), 0);
+	ASSERT_EQ(sbdpd_board_undo(JOURNAL), 0);
 	expect_untouched();
 }
 
 static void expect_refusal(const char *preset, const char *uri, double rate_hz, const char *text)
 {
-	CHECK(sbdpd_board_setup(preset, uri, rate_hz, JOURNAL) < 0);
-	CHECK_TEXT(sbdpd_last_error(), text);
+	ASSERT_TRUE(sbdpd_board_setup(preset, uri, rate_hz, JOURNAL) < 0);
+	ASSERT_CONTAINS(sbdpd_last_error(), text);
 }
 
-TEST(a_refusal_changes_nothing)
+TEST_F(unit, a_refusal_changes_nothing)
 {
 	const char *uri = standin_start(&standin_pluto);
 
@@ -95,14 +97,14 @@ TEST(a_refusal_changes_nothing)
 	expect_refusal("zcu102-adrv9009", uri, 30720000, "no IIO device axi-adrv9009-tx-hpc");
 	expect_refusal("zcu102-ad9361", uri, 30720000, "0x80000498");
 	expect_refusal("neptune", uri, 30720000, "no board preset");
-	CHECK(sbdpd_board_setup("pluto", uri, 30720000, "no/such/folder/journal") < 0);
+	ASSERT_TRUE(sbdpd_board_setup("pluto", uri, 30720000, "no/such/folder/journal") < 0);
 	standin_set("ad9361-phy/ensm_mode", "tx");
 	expect_refusal("pluto", uri, 30720000, "ensm_mode is tx; set it to fdd");
 	standin_set("ad9361-phy/ensm_mode", "fdd");
 	expect_untouched();
 }
 
-TEST(a_failing_step_is_rolled_back)
+TEST_F(unit, a_failing_step_is_rolled_back)
 {
 	const char *uri = standin_start(&standin_adrv9009);
 
@@ -111,38 +113,40 @@ TEST(a_failing_step_is_rolled_back)
 	expect_untouched();
 }
 
-TEST(a_failing_undo_can_be_repeated)
+TEST_F(unit, a_failing_undo_can_be_repeated)
 {
 	const char *uri = standin_start(&standin_fmcomms2);
 
-	CHECK_EQ(sbdpd_board_setup("zcu102-ad9361", uri, 30720000, JOURNAL), 0);
+	ASSERT_EQ(sbdpd_board_setup("zcu102-ad9361", uri, 30720000, JOURNAL), 0);
 	expect_refusal("pluto", uri, 30720000, "undo that first");
 	standin_break("cf-ad9361-dds-core-lpc/reg/0x80000458");
-	CHECK_EQ(sbdpd_board_undo(JOURNAL), -EINVAL);
+	ASSERT_EQ(sbdpd_board_undo(JOURNAL), -EINVAL);
 	expect_changes("cf-ad9361-dds-core-lpc/reg/0x80000458=0x2\n");
 	standin_break(NULL);
-	CHECK_EQ(sbdpd_board_undo(JOURNAL), 0);
+	ASSERT_EQ(sbdpd_board_undo(JOURNAL), 0);
 	expect_untouched();
-	CHECK_EQ(sbdpd_board_undo(JOURNAL), -ENOENT);
+	ASSERT_EQ(sbdpd_board_undo(JOURNAL), -ENOENT);
 }
 
-TEST(a_damaged_journal_is_named)
+TEST_F(unit, a_damaged_journal_is_named)
 {
 	FILE *file = fopen(JOURNAL, "w");
 
-	CHECK(file);
+	ASSERT_NE(NULL, file);
 	fputs("{\"format\": \"sbdpd-board-journal\", \"version\": 1, \"settings\": 3}", file);
 	fclose(file);
-	CHECK_EQ(sbdpd_board_undo(JOURNAL), -EINVAL);
-	CHECK_TEXT(sbdpd_last_error(), JOURNAL ": the journal is damaged");
+	ASSERT_EQ(sbdpd_board_undo(JOURNAL), -EINVAL);
+	ASSERT_CONTAINS(sbdpd_last_error(), JOURNAL ": the journal is damaged");
 }
 
-TEST(through_the_command)
+TEST_F(unit, through_the_command)
 {
-	CHECK(!setenv("URI", standin_start(&standin_pluto), 1));
-	CHECK_EQ(system("sbdpd board list | grep -q zcu102-adrv9009"), 0);
-	CHECK_EQ(system("sbdpd board setup pluto --uri $URI --rate 30.72M --journal " JOURNAL), 0);
+	ASSERT_FALSE(setenv("URI", standin_start(&standin_pluto), 1));
+	ASSERT_EQ(system("sbdpd board list | grep -q zcu102-adrv9009"), 0);
+	ASSERT_EQ(system("sbdpd board setup pluto --uri $URI --rate 30.72M --journal " JOURNAL), 0);
 	expect_changes(AD9361_CHANGES);
-	CHECK_EQ(system("sbdpd board undo --journal " JOURNAL), 0);
+	ASSERT_EQ(system("sbdpd board undo --journal " JOURNAL), 0);
 	expect_untouched();
 }
+
+TEST_HARNESS_MAIN

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "ideal.h"
-#include "ktap.h"
+#include "setup.h"
 
 #define SAMPLES 400
 
@@ -57,7 +57,7 @@ static double injection_error_db(const struct ideal *ideal)
 	return decibels(error / power);
 }
 
-TEST(carriers_pass_at_unity_gain)
+TEST_F(unit, carriers_pass_at_unity_gain)
 {
 	const struct sbdpd_plan plans[] = {
 		standard(),
@@ -78,8 +78,8 @@ TEST(carriers_pass_at_unity_gain)
 		ideal_init(&ideal, plans[p]);
 		out = ideal_run(&ideal, SAMPLES);
 		error = error_dbc(&ideal, out.dac, 0, SAMPLES);
-		ktap_note("plan %zu: all errors together are %.1f dBc", p, error);
-		CHECK_LE(error, -72);
+		TH_LOG("plan %zu: all errors together are %.1f dBc", p, error);
+		ASSERT_DOUBLE_LE(error, -72);
 		ideal_free(&out);
 	}
 }
@@ -103,12 +103,12 @@ static double worst_image_dbc(const struct ideal *ideal, const int16_t *dac, siz
 		if (image)
 			worst = fmax(worst, ideal_power(line));
 		else
-			CHECK_LE(cabs(line - 1), 5e-4);
+			ASSERT_DOUBLE_LE(cabs(line - 1), 5e-4);
 	}
 	return decibels(worst + 1e-20);
 }
 
-TEST(images_stay_below_75_dbc_at_every_ratio)
+TEST_F(unit, images_stay_below_75_dbc_at_every_ratio)
 {
 	double worst = -200;
 	struct ideal ideal;
@@ -129,13 +129,14 @@ TEST(images_stay_below_75_dbc_at_every_ratio)
 		samples = ideal.timing.tail_samples + 16;
 		out = ideal_run(&ideal, samples);
 		worst = fmax(worst, worst_image_dbc(&ideal, out.dac, samples));
-		CHECK_MSG(worst <= -75, "%.1f dBc at a ratio of %u", worst, ratio);
+		ASSERT_TRUE(worst <= -75)
+			TH_LOG("%.1f dBc at a ratio of %u", worst, ratio);
 		ideal_free(&out);
 	}
-	ktap_note("the worst image of a tone at a carrier's edge is %.1f dBc", worst);
+	TH_LOG("the worst image of a tone at a carrier's edge is %.1f dBc", worst);
 }
 
-TEST(every_sub_band_follows_the_definition)
+TEST_F(unit, every_sub_band_follows_the_definition)
 {
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
 		double second_hz = band % 4 < 2 ? 7e6 : 8.3e6, error;
@@ -151,8 +152,8 @@ TEST(every_sub_band_follows_the_definition)
 		}
 		ideal_add_band(&ideal, band, SBDPD_MAX_ORDER, 1 + band % SBDPD_MAX_TAPS, 0.02);
 		error = injection_error_db(&ideal);
-		ktap_note("%s: %.1f dB", sbdpd_band_name(band), error);
-		CHECK_LE(error, -42);
+		TH_LOG("%s: %.1f dB", sbdpd_band_name(band), error);
+		ASSERT_DOUBLE_LE(error, -42);
 	}
 }
 
@@ -187,7 +188,7 @@ static double floor_dbc(const struct ideal *ideal, const int16_t *dac, unsigned 
 	return decibels(floor / power);
 }
 
-TEST(a_weak_sub_band_sees_little_more_than_one_rounding)
+TEST_F(unit, a_weak_sub_band_sees_little_more_than_one_rounding)
 {
 	/* One rounding is 1/6 of a count squared, spread over the DAC's band. */
 	double rounding_dbc = decibels(7.56 / 122.88 / 6 / (2 * pow(0.158 * 32768, 2))), floor;
@@ -198,12 +199,12 @@ TEST(a_weak_sub_band_sees_little_more_than_one_rounding)
 	ideal_add_band(&ideal, SBDPD_IM7_UPPER, 9, 2, 0.02);
 	out = ideal_run(&ideal, SAMPLES);
 	floor = floor_dbc(&ideal, out.dac, SBDPD_IM7_UPPER);
-	ktap_note("%.1f dBc, where one rounding gives %.1f dBc", floor, rounding_dbc);
-	CHECK_LE(floor, rounding_dbc + 3);
+	TH_LOG("%.1f dBc, where one rounding gives %.1f dBc", floor, rounding_dbc);
+	ASSERT_DOUBLE_LE(floor, rounding_dbc + 3);
 	ideal_free(&out);
 }
 
-TEST(every_order_and_tap_count_follows_the_definition)
+TEST_F(unit, every_order_and_tap_count_follows_the_definition)
 {
 	for (unsigned int order = 3; order <= SBDPD_MAX_ORDER; order += 2) {
 		struct ideal ideal;
@@ -213,12 +214,12 @@ TEST(every_order_and_tap_count_follows_the_definition)
 		ideal_add_band(&ideal, SBDPD_IM3_UPPER, order, 1 + order / 2 % SBDPD_MAX_TAPS, 0.1);
 		ideal_add_band(&ideal, SBDPD_IM3_LOWER, 14 - order, 2, 0.1);
 		error = injection_error_db(&ideal);
-		ktap_note("orders %u and %u: %.1f dB", order, 14 - order, error);
-		CHECK_LE(error, -45);
+		TH_LOG("orders %u and %u: %.1f dB", order, 14 - order, error);
+		ASSERT_DOUBLE_LE(error, -45);
 	}
 }
 
-TEST(phase_is_exact_far_into_a_stream)
+TEST_F(unit, phase_is_exact_far_into_a_stream)
 {
 	const double first = 0x1p33 - 100;
 	struct sbdpd_predistorter *pd;
@@ -236,12 +237,12 @@ TEST(phase_is_exact_far_into_a_stream)
 	pd = ideal_engine(&ideal);
 	sbdpd_predistorter_seek(pd, (uint64_t)first);
 	sbdpd_predistorter_run(pd, &buffers, SAMPLES);
-	CHECK_LE(error_dbc(&ideal, buffers.dac, first, SAMPLES), -70);
+	ASSERT_DOUBLE_LE(error_dbc(&ideal, buffers.dac, first, SAMPLES), -70);
 	sbdpd_predistorter_free(pd);
 	ideal_free(&buffers);
 }
 
-TEST(composite_input_passes_unchanged_and_gets_the_same_injection)
+TEST_F(unit, composite_input_passes_unchanged_and_gets_the_same_injection)
 {
 	struct sbdpd_plan plan = ideal_plan(61.44e6, 32, 5e6, -4.1e6, 1.08e6, 1.08e6);
 	struct sbdpd_buffers out;
@@ -252,23 +253,24 @@ TEST(composite_input_passes_unchanged_and_gets_the_same_injection)
 	ideal_init(&ideal, plan);
 	out = ideal_run(&ideal, SAMPLES);
 	delay = ideal.timing.split_samples + ideal.timing.delay_samples;
-	CHECK(!memcmp(out.dac + delay * 64, out.in, (SAMPLES - delay) * 64 * sizeof(*out.in)));
+	ASSERT_FALSE(memcmp(out.dac + delay * 64, out.in,
+			    (SAMPLES - delay) * 64 * sizeof(*out.in)));
 	/* The recovered carriers are numbered from when they come out, which turns them. */
 	for (size_t n = 2UL * ideal.timing.tail_samples; n < 2UL * SAMPLES; n++) {
 		double late = ideal.timing.split_samples;
 		double complex want = ideal_carrier(&ideal, n % 2, floor(n / 2.0) - late) *
 				      ideal_turn(&ideal, -plan.offset_hz[n % 2], late);
 
-		CHECK_LE(cabs(ideal_sample(out.carriers, n) - want), 5e-4);
+		ASSERT_DOUBLE_LE(cabs(ideal_sample(out.carriers, n) - want), 5e-4);
 	}
 	ideal_free(&out);
 
 	ideal_add_band(&ideal, SBDPD_IM3_UPPER, 9, 2, 0.1);
 	ideal_add_band(&ideal, SBDPD_IM3_LOWER, 5, 1, 0.1);
-	CHECK_LE(injection_error_db(&ideal), -45);
+	ASSERT_DOUBLE_LE(injection_error_db(&ideal), -45);
 }
 
-TEST(a_separate_dac_gets_the_injection_at_baseband)
+TEST_F(unit, a_separate_dac_gets_the_injection_at_baseband)
 {
 	static const int delays[] = { 0, SBDPD_MAX_DELAY, -SBDPD_MAX_DELAY };
 	struct sbdpd_plan plan = ideal_plan(30.72e6, 16, 10e6, -9e6, 1.08e6, 1.08e6);
@@ -294,13 +296,13 @@ TEST(a_separate_dac_gets_the_injection_at_baseband)
 			error += ideal_power(ideal_sample(out.separate[band], n) - want);
 			power += ideal_power(want);
 		}
-		CHECK_LE(decibels(error / power), -50);
-		CHECK_LE(error_dbc(&ideal, out.dac, 0, SAMPLES), -72);
+		ASSERT_DOUBLE_LE(decibels(error / power), -50);
+		ASSERT_DOUBLE_LE(error_dbc(&ideal, out.dac, 0, SAMPLES), -72);
 		ideal_free(&out);
 	}
 }
 
-TEST(the_injection_keeps_off_close_carriers)
+TEST_F(unit, the_injection_keeps_off_close_carriers)
 {
 	struct sbdpd_buffers on, off;
 	struct ideal ideal;
@@ -319,7 +321,11 @@ TEST(the_injection_keeps_off_close_carriers)
 	on = ideal_run(&ideal, SAMPLES);
 	for (size_t n = 8UL * ideal.timing.tail_samples; n < 8UL * SAMPLES; n++)
 		worst = fmax(worst, cabs(ideal_sample(on.dac, n) - ideal_sample(off.dac, n)));
-	CHECK_LE(20 * log10(worst / cabs(ideal_injection(&ideal, SBDPD_IM3_UPPER, 0)) + 1e-9), -40);
+	ASSERT_DOUBLE_LE(20 *
+			 log10(worst / cabs(ideal_injection(&ideal, SBDPD_IM3_UPPER, 0)) + 1e-9),
+			 -40);
 	ideal_free(&on);
 	ideal_free(&off);
 }
+
+TEST_HARNESS_MAIN

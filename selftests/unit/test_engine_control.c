@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "ideal.h"
-#include "ktap.h"
+#include "setup.h"
 
 #define SAMPLES	600
 #define RATIO	32UL
@@ -33,7 +33,7 @@ static double extra(const struct ideal *ideal, const int16_t *dac, size_t n)
 	return cabs(ideal_sample(dac, n) - ideal_carriers(ideal, ideal_time(ideal, n)));
 }
 
-TEST(an_update_fades_in_from_the_sample_that_it_reports)
+TEST_F(unit, an_update_fades_in_from_the_sample_that_it_reports)
 {
 	struct sbdpd_buffers all, rest;
 	struct sbdpd_predistorter *pd;
@@ -46,8 +46,8 @@ TEST(an_update_fades_in_from_the_sample_that_it_reports)
 	pd = ideal_engine(&ideal);
 	sbdpd_predistorter_run(pd, &all, 201);
 	ideal_add_band(&ideal, BAND, 3, 2, 0.2);
-	CHECK_EQ(sbdpd_predistorter_update(pd, &ideal.coeffs, NULL, &start), 0);
-	CHECK_EQ(sbdpd_predistorter_update(pd, &ideal.coeffs, NULL, NULL), -EBUSY);
+	ASSERT_EQ(sbdpd_predistorter_update(pd, &ideal.coeffs, NULL, &start), 0);
+	ASSERT_EQ(sbdpd_predistorter_update(pd, &ideal.coeffs, NULL, NULL), -EBUSY);
 	rest = (struct sbdpd_buffers){ .in = all.in + 4UL * 201, .dac = all.dac + 2 * RATIO * 201 };
 	sbdpd_predistorter_run(pd, &rest, SAMPLES - 201);
 
@@ -55,14 +55,15 @@ TEST(an_update_fades_in_from_the_sample_that_it_reports)
 	for (size_t n = 100 * RATIO; n < SAMPLES * RATIO; n++) {
 		double share = (ideal_time(&ideal, n) - (double)start) / SBDPD_FADE_SAMPLES;
 
-		CHECK_LE(fabs(extra(&ideal, all.dac, n) / full - fmin(fmax(share, 0), 1)), 0.01);
+		ASSERT_DOUBLE_LE(fabs(extra(&ideal, all.dac, n) / full - fmin(fmax(share, 0), 1)),
+				 0.01);
 	}
-	CHECK_EQ(sbdpd_predistorter_update(pd, &ideal.coeffs, NULL, NULL), 0);
+	ASSERT_EQ(sbdpd_predistorter_update(pd, &ideal.coeffs, NULL, NULL), 0);
 	sbdpd_predistorter_free(pd);
 	ideal_free(&all);
 }
 
-TEST(a_sub_band_that_is_off_leaves_no_trace)
+TEST_F(unit, a_sub_band_that_is_off_leaves_no_trace)
 {
 	struct sbdpd_buffers plain, masked;
 	struct ideal ideal;
@@ -72,12 +73,12 @@ TEST(a_sub_band_that_is_off_leaves_no_trace)
 	ideal_add_band(&ideal, BAND, 9, 2, 0.1);
 	ideal.coeffs.mask = 0;
 	masked = ideal_run(&ideal, SAMPLES);
-	CHECK(!memcmp(plain.dac, masked.dac, 4 * RATIO * SAMPLES));
+	ASSERT_FALSE(memcmp(plain.dac, masked.dac, 4 * RATIO * SAMPLES));
 	ideal_free(&plain);
 	ideal_free(&masked);
 }
 
-TEST(the_pilot_is_the_kernel_with_the_documented_signs)
+TEST_F(unit, the_pilot_is_the_kernel_with_the_documented_signs)
 {
 	struct sbdpd_pilot pilot = {
 		.band = BAND, .amplitude = 1 << 16, .seed = 7, .chip_shift = 2
@@ -91,7 +92,7 @@ TEST(the_pilot_is_the_kernel_with_the_documented_signs)
 	noisy(&ideal);
 	buffers = ideal_buffers(&ideal, 0, SAMPLES);
 	pd = ideal_engine(&ideal);
-	CHECK_EQ(sbdpd_predistorter_update(pd, &ideal.coeffs, &pilot, NULL), 0);
+	ASSERT_EQ(sbdpd_predistorter_update(pd, &ideal.coeffs, &pilot, NULL), 0);
 	sbdpd_predistorter_run(pd, &buffers, SAMPLES);
 	for (size_t i = 50; i < SAMPLES - 50; i++) {
 		double time = (double)i;
@@ -104,13 +105,13 @@ TEST(the_pilot_is_the_kernel_with_the_documented_signs)
 		power += ideal_power(want);
 		sum += sbdpd_pilot_sign(&pilot, i);
 	}
-	CHECK_LE(10 * log10(error / power), -35);
-	CHECK_LE(abs(sum), SAMPLES / 4.0);
+	ASSERT_DOUBLE_LE(10 * log10(error / power), -35);
+	ASSERT_DOUBLE_LE(abs(sum), SAMPLES / 4.0);
 	sbdpd_predistorter_free(pd);
 	ideal_free(&buffers);
 }
 
-TEST(no_weights_pass_the_cap)
+TEST_F(unit, no_weights_pass_the_cap)
 {
 	static const double sizes[] = { 3, 40, 2047 };
 
@@ -133,15 +134,15 @@ TEST(no_weights_pass_the_cap)
 			double carriers = cabs(ideal_carrier(&ideal, 0, time)) +
 					  cabs(ideal_carrier(&ideal, 1, time));
 
-			CHECK_LE(extra(&ideal, buffers.dac, n), carriers / 20 + 2e-4);
+			ASSERT_DOUBLE_LE(extra(&ideal, buffers.dac, n), carriers / 20 + 2e-4);
 		}
-		CHECK_GE(sbdpd_predistorter_clips(pd).caps, SAMPLES);
+		ASSERT_DOUBLE_GE(sbdpd_predistorter_clips(pd).caps, SAMPLES);
 		sbdpd_predistorter_free(pd);
 		ideal_free(&buffers);
 	}
 }
 
-TEST(ordinary_signals_meet_no_limiter)
+TEST_F(unit, ordinary_signals_meet_no_limiter)
 {
 	struct sbdpd_predistorter *pd;
 	struct sbdpd_buffers buffers;
@@ -152,13 +153,13 @@ TEST(ordinary_signals_meet_no_limiter)
 	buffers = ideal_buffers(&ideal, 0, SAMPLES);
 	pd = ideal_engine(&ideal);
 	sbdpd_predistorter_run(pd, &buffers, SAMPLES);
-	CHECK_EQ(sbdpd_predistorter_clips(pd).caps, 0);
-	CHECK_EQ(sbdpd_predistorter_clips(pd).saturations, 0);
+	ASSERT_EQ(sbdpd_predistorter_clips(pd).caps, 0);
+	ASSERT_EQ(sbdpd_predistorter_clips(pd).saturations, 0);
 	sbdpd_predistorter_free(pd);
 	ideal_free(&buffers);
 }
 
-TEST(too_much_signal_saturates_and_never_wraps)
+TEST_F(unit, too_much_signal_saturates_and_never_wraps)
 {
 	struct sbdpd_predistorter *pd;
 	struct sbdpd_buffers buffers;
@@ -173,14 +174,14 @@ TEST(too_much_signal_saturates_and_never_wraps)
 		double complex want = ideal_carriers(&ideal, ideal_time(&ideal, n));
 
 		want = CMPLX(fmin(fmax(creal(want), -1), 1), fmin(fmax(cimag(want), -1), 1));
-		CHECK_LE(cabs(ideal_sample(buffers.dac, n) - want), 1e-3);
+		ASSERT_DOUBLE_LE(cabs(ideal_sample(buffers.dac, n) - want), 1e-3);
 	}
-	CHECK_GE(sbdpd_predistorter_clips(pd).saturations, SAMPLES);
+	ASSERT_DOUBLE_GE(sbdpd_predistorter_clips(pd).saturations, SAMPLES);
 	sbdpd_predistorter_free(pd);
 	ideal_free(&buffers);
 }
 
-TEST(past_the_learnt_peak_the_injection_stops_growing)
+TEST_F(unit, past_the_learnt_peak_the_injection_stops_growing)
 {
 	double at_peak = 0;
 
@@ -199,10 +200,12 @@ TEST(past_the_learnt_peak_the_injection_stops_growing)
 			high = fmax(high, extra(&ideal, out.dac, n));
 		}
 		at_peak = step ? at_peak : high;
-		CHECK_LE(high, at_peak + 2e-4);
+		ASSERT_DOUBLE_LE(high, at_peak + 2e-4);
 		/* Ripple on its size would be power at other frequencies. */
-		CHECK_LE(high - low, 4e-4);
+		ASSERT_DOUBLE_LE(high - low, 4e-4);
 		ideal_free(&out);
 	}
-	CHECK_GE(at_peak, 0.003);
+	ASSERT_DOUBLE_GE(at_peak, 0.003);
 }
+
+TEST_HARNESS_MAIN

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "ideal.h"
-#include "ktap.h"
+#include "setup.h"
 
 #define UPDATES		3
 #define SAMPLES		(UPDATES * SPELL)
@@ -122,8 +122,8 @@ static struct sbdpd_clips play(struct trial *trial, struct sbdpd_predistorter *p
 
 	sbdpd_predistorter_seek(pd, trial->first);
 	for (size_t update = 0; update < UPDATES; update++) {
-		CHECK(!sbdpd_predistorter_update(pd, &trial->coeffs[update], &trial->pilot[update],
-						 NULL));
+		ASSERT_FALSE(sbdpd_predistorter_update(pd, &trial->coeffs[update],
+						       &trial->pilot[update], NULL));
 		for (size_t done = 0, samples = SPELL; done < SPELL; done += samples) {
 			if (isa == ANY_ISA)
 				samples = 1 + below(seed, (SPELL - done) >> below(seed, 4));
@@ -166,40 +166,57 @@ static void compare(unsigned int number, int isa)
 	pd = ideal_engine(&trial.ideal);
 	want_clips = play(&trial, pd, SBDPD_ISA_SCALAR, &want);
 	clips = play(&trial, pd, isa, &got);
-	CHECK_MSG(same(&trial.ideal, &want, &got), "trial %u differs", number);
-	CHECK_EQ(clips.saturations, want_clips.saturations);
-	CHECK_EQ(clips.caps, want_clips.caps);
+	ASSERT_TRUE(same(&trial.ideal, &want, &got))
+		TH_LOG("trial %u differs", number);
+	ASSERT_EQ(clips.saturations, want_clips.saturations);
+	ASSERT_EQ(clips.caps, want_clips.caps);
 	sbdpd_predistorter_free(pd);
 	ideal_free(&want);
 	ideal_free(&got);
 }
 
-static void compare_all(int isa)
+FIXTURE(path) {
+	struct test_folder folder;
+};
+
+FIXTURE_VARIANT(path) {
+	int isa;
+};
+
+FIXTURE_VARIANT_ADD(path, avx2) {
+	.isa = SBDPD_ISA_AVX2,
+};
+
+FIXTURE_VARIANT_ADD(path, avx512) {
+	.isa = SBDPD_ISA_AVX512,
+};
+
+FIXTURE_VARIANT_ADD(path, neon) {
+	.isa = SBDPD_ISA_NEON,
+};
+
+FIXTURE_VARIANT_ADD(path, changing_at_random_cuts) {
+	.isa = ANY_ISA,
+};
+
+FIXTURE_SETUP(path)
+{
+	test_begin(_metadata, &self->folder);
+}
+
+FIXTURE_TEARDOWN(path)
+{
+	test_end(_metadata, &self->folder);
+}
+
+TEST_F(path, equals_scalar)
 {
 	const char *trials = getenv("SBDPD_TRIALS");
 
-	if (isa != ANY_ISA && !sbdpd_isa_usable(isa))
-		ktap_skip("this CPU lacks the path");
+	if (variant->isa != ANY_ISA && !sbdpd_isa_usable(variant->isa))
+		SKIP(return, "this CPU lacks the path");
 	for (unsigned long n = trials ? strtoul(trials, NULL, 10) : 60; n; n--)
-		compare(n, isa);
+		compare(n, variant->isa);
 }
 
-TEST(avx2_equals_scalar)
-{
-	compare_all(SBDPD_ISA_AVX2);
-}
-
-TEST(avx512_equals_scalar)
-{
-	compare_all(SBDPD_ISA_AVX512);
-}
-
-TEST(neon_equals_scalar)
-{
-	compare_all(SBDPD_ISA_NEON);
-}
-
-TEST(cuts_and_changes_of_path_change_nothing)
-{
-	compare_all(ANY_ISA);
-}
+TEST_HARNESS_MAIN

@@ -4,11 +4,11 @@
 #include <sbdpd/error.h>
 #include <sbdpd/fit.h>
 
-#include "ktap.h"
 #include "sim/amplifier.h"
 #include "dsp/fft.h"
 #include "dsp/random.h"
 #include "dsp/vector.h"
+#include "setup.h"
 
 #define COUNT	6000
 #define RATE_HZ	100e6
@@ -45,41 +45,42 @@ static double test_error_db(const struct sbdpd_signal *test)
 {
 	struct sbdpd_amplifier *model = sbdpd_amplifier_fit(signals, test, &shape, &report);
 
-	CHECK_MSG(model, "%s", sbdpd_last_error());
-	ktap_note("%.1f dB fitted, %.1f dB on test samples, %d of them beyond the range",
-		  report.fitted_error_db, report.test_error_db, (int)report.beyond_samples);
+	ASSERT_NE(NULL, model)
+		TH_LOG("%s", sbdpd_last_error());
+	TH_LOG("%.1f dB fitted, %.1f dB on test samples, %d of them beyond the range",
+	       report.fitted_error_db, report.test_error_db, (int)report.beyond_samples);
 	sbdpd_amplifier_free(model);
 	return report.test_error_db;
 }
 
 static void check_refused(const char *cause)
 {
-	CHECK(!sbdpd_amplifier_fit(signals, NULL, &shape, &report));
-	CHECK_TEXT(sbdpd_last_error(), cause);
+	ASSERT_NULL(sbdpd_amplifier_fit(signals, NULL, &shape, &report));
+	ASSERT_CONTAINS(sbdpd_last_error(), cause);
 }
 
-TEST(finds_the_weights_the_range_and_the_noise_floor)
+TEST_F(unit, finds_the_weights_the_range_and_the_noise_floor)
 {
 	struct sbdpd_amplifier *model;
 
 	make_pair(0, 1, 0, 0);
 	model = sbdpd_amplifier_fit(signals, NULL, &shape, &report);
-	CHECK(model);
-	CHECK_LE(cabs(sbdpd_amplifier_response(model, 1, 0, 5e6) - 2), 0.01);
-	CHECK_LE(cabs(sbdpd_amplifier_response(model, 3, 1, 0) - 0.6 * I), 0.1);
-	CHECK_LE(fabs(model->info.max_amplitude - sqrt(sbdpd_peak_power(buffers[0] + 64, 4698))),
-		 1e-6);
+	ASSERT_NE(NULL, model);
+	ASSERT_DOUBLE_LE(cabs(sbdpd_amplifier_response(model, 1, 0, 5e6) - 2), 0.01);
+	ASSERT_DOUBLE_LE(cabs(sbdpd_amplifier_response(model, 3, 1, 0) - 0.6 * I), 0.1);
+	ASSERT_DOUBLE_LE(fabs(model->info.max_amplitude -
+			      sqrt(sbdpd_peak_power(buffers[0] + 64, 4698))), 1e-6);
 	/* The output's RMS is 0.46, so its noise is at -53.2 dB, and no honest error is lower. */
-	CHECK_LE(report.test_error_db, -52);
-	CHECK_GE(report.test_error_db, -54.5);
-	CHECK_GE(report.linear_error_db, -35);
-	CHECK_EQ(report.test_samples, (report.fitted_samples + report.test_samples) / 5);
+	ASSERT_DOUBLE_LE(report.test_error_db, -52);
+	ASSERT_DOUBLE_GE(report.test_error_db, -54.5);
+	ASSERT_DOUBLE_GE(report.linear_error_db, -35);
+	ASSERT_EQ(report.test_samples, (report.fitted_samples + report.test_samples) / 5);
 	sbdpd_amplifier_free(model);
 	shape.cross = 0;
-	CHECK_GE(test_error_db(NULL), -48);
+	ASSERT_DOUBLE_GE(test_error_db(NULL), -48);
 }
 
-TEST(aligns_any_delay_and_a_frequency_offset)
+TEST_F(unit, aligns_any_delay_and_a_frequency_offset)
 {
 	static const double cases[][2] = {
 		{ 0.5, 0 }, { 1234.37, 0 }, { -700.81, 0 }, { 17.2, 90e3 },
@@ -88,22 +89,22 @@ TEST(aligns_any_delay_and_a_frequency_offset)
 	for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
 		make_pair(0, 1, cases[i][0], cases[i][1]);
 		signals[1].count -= 500;
-		CHECK_LE(test_error_db(NULL), -51);
-		CHECK_LE(fabs(report.delay_samples - cases[i][0]), 0.05);
-		CHECK_LE(fabs(report.offset_hz - cases[i][1]), 50);
+		ASSERT_DOUBLE_LE(test_error_db(NULL), -51);
+		ASSERT_DOUBLE_LE(fabs(report.delay_samples - cases[i][0]), 0.05);
+		ASSERT_DOUBLE_LE(fabs(report.offset_hz - cases[i][1]), 50);
 	}
 }
 
-TEST(a_test_pair_has_its_own_delay_and_phase_but_not_its_own_gain)
+TEST_F(unit, a_test_pair_has_its_own_delay_and_phase_but_not_its_own_gain)
 {
 	make_pair(0, 1, 3.3, 0);
 	make_pair(2, 2, -40.6, 0);
-	CHECK_LE(test_error_db(signals + 2), -46);
+	ASSERT_DOUBLE_LE(test_error_db(signals + 2), -46);
 	sbdpd_scale(buffers[3], COUNT, 1.1f);
-	CHECK_LE(fabs(test_error_db(signals + 2) + 20.8), 0.2);
+	ASSERT_DOUBLE_LE(fabs(test_error_db(signals + 2) + 20.8), 0.2);
 }
 
-TEST(the_input_may_have_a_lower_rate_and_other_units)
+TEST_F(unit, the_input_may_have_a_lower_rate_and_other_units)
 {
 	struct sbdpd_amplifier *model;
 
@@ -112,13 +113,14 @@ TEST(the_input_may_have_a_lower_rate_and_other_units)
 		buffers[0][n] = 2000 * buffers[0][2 * n];
 	signals[0] = (struct sbdpd_signal){ buffers[0], COUNT / 2, RATE_HZ / 2 };
 	model = sbdpd_amplifier_fit(signals, NULL, &shape, &report);
-	CHECK(model && model->info.rate_hz == RATE_HZ);
-	CHECK_LE(report.test_error_db, -50);
-	CHECK_LE(fabs(sbdpd_amplitude(model->info.drive_db) / model->info.max_amplitude - 1), 1e-9);
+	ASSERT_TRUE(model && model->info.rate_hz == RATE_HZ);
+	ASSERT_DOUBLE_LE(report.test_error_db, -50);
+	ASSERT_DOUBLE_LE(fabs(sbdpd_amplitude(model->info.drive_db) / model->info.max_amplitude -
+			      1), 1e-9);
 	sbdpd_amplifier_free(model);
 }
 
-TEST(captures_that_cannot_be_fitted_are_refused)
+TEST_F(unit, captures_that_cannot_be_fitted_are_refused)
 {
 	make_pair(0, 1, 0, 0);
 	make_pair(2, 2, 0, 0);
@@ -141,3 +143,5 @@ TEST(captures_that_cannot_be_fitted_are_refused)
 	sbdpd_scale(buffers[3], COUNT, 0);
 	check_refused("the output is silent");
 }
+
+TEST_HARNESS_MAIN

@@ -9,6 +9,7 @@
 
 #include "parsers.h"
 #include "scratch.h"
+#include "setup.h"
 
 static void replay(const struct parser *parser, const char *path)
 {
@@ -16,28 +17,31 @@ static void replay(const struct parser *parser, const char *path)
 	const char *data = scratch_read(path);
 	struct stat info;
 
-	CHECK(!stat(path, &info) && info.st_size <= 65536);
-	CHECK_MSG(parser->parse(data, info.st_size) == good, "%s: %s", path,
-		  good ? sbdpd_last_error() : "it was accepted");
+	ASSERT_TRUE(!stat(path, &info) && info.st_size <= 65536);
+	ASSERT_TRUE(parser->parse(data, info.st_size) == good)
+		TH_LOG("%s: %s", path, good ? sbdpd_last_error() : "it was accepted");
 	/* A file that is cut off anywhere may be read or refused, but nothing else. */
 	for (off_t bytes = 0; bytes < info.st_size; bytes += 1 + bytes / 32)
 		parser->parse(data, bytes);
 }
 
-TEST(every_seed_is_read_or_refused_as_its_name_says)
+TEST_F(unit, every_seed_is_read_or_refused_as_its_name_says)
 {
 	if (!getenv("SBDPD_SOURCE"))
-		ktap_skip("SBDPD_SOURCE does not name the source tree");
-	CHECK(!symlink(getenv("SBDPD_SOURCE"), "source"));
+		SKIP(return, "SBDPD_SOURCE does not name the source tree");
+	ASSERT_FALSE(symlink(getenv("SBDPD_SOURCE"), "source"));
 	for (const struct parser *parser = parsers; parser->name; parser++) {
 		char pattern[128];
 		glob_t found;
 
 		snprintf(pattern, sizeof(pattern), "source/selftests/fuzz/seeds/%s/*",
 			 parser->name);
-		CHECK_MSG(!glob(pattern, 0, NULL, &found), "%s has no seeds", parser->name);
+		ASSERT_FALSE(glob(pattern, 0, NULL, &found))
+			TH_LOG("%s has no seeds", parser->name);
 		for (size_t n = 0; n < found.gl_pathc; n++)
 			replay(parser, found.gl_pathv[n]);
 		globfree(&found);
 	}
 }
+
+TEST_HARNESS_MAIN

@@ -7,8 +7,8 @@
 
 #include <sbdpd/error.h>
 
-#include "ktap.h"
 #include "lab.h"
+#include "setup.h"
 
 static struct sbdpd_band_report reports[SBDPD_BANDS];
 static struct lab lab;
@@ -16,24 +16,24 @@ static struct lab lab;
 static void expect_suppression(double least_db)
 {
 	lab_open(&lab);
-	CHECK_EQ(lab_learn(&lab, reports), 0);
-	CHECK_EQ(lab_coeffs(&lab).mask, lab.options.mask);
+	ASSERT_EQ(lab_learn(&lab, reports), 0);
+	ASSERT_EQ(lab_coeffs(&lab).mask, lab.options.mask);
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		if (lab.options.mask >> band & 1)
-			CHECK_GE(lab_suppression_db(&lab, band), least_db);
+			ASSERT_DOUBLE_GE(lab_suppression_db(&lab, band), least_db);
 	lab_close(&lab);
 }
 
-TEST(both_im3_spurs_fall_within_six_captures_each)
+TEST_F(unit, both_im3_spurs_fall_within_six_captures_each)
 {
 	lab_defaults(&lab);
 	lab.options.mask = LAB_IM3;
 	expect_suppression(40);
-	CHECK_LE(lab.captures, 12);
-	CHECK_EQ(lab.events[SBDPD_EVENT_RETRY] + lab.events[SBDPD_EVENT_REVERTED], 0);
+	ASSERT_DOUBLE_LE(lab.captures, 12);
+	ASSERT_EQ(lab.events[SBDPD_EVENT_RETRY] + lab.events[SBDPD_EVENT_REVERTED], 0);
 }
 
-TEST(the_loop_is_measured)
+TEST_F(unit, the_loop_is_measured)
 {
 	struct sbdpd_timing timing;
 
@@ -44,12 +44,13 @@ TEST(the_loop_is_measured)
 	lab.simulation.gain_db = 11;
 	expect_suppression(35);
 	timing = sbdpd_plan_timing(&lab.plan);
-	CHECK_LE(fabs(reports[0].loop_delay_s - 123.456e-6 - timing.delay_samples / 1.92e6), 15e-9);
-	CHECK_LE(fabs(reports[0].loop_offset_hz + 730), 30);
-	CHECK_LE(fabs(reports[0].loop_gain_db - 11), 1);
+	ASSERT_DOUBLE_LE(fabs(reports[0].loop_delay_s - 123.456e-6 - timing.delay_samples / 1.92e6),
+			 15e-9);
+	ASSERT_DOUBLE_LE(fabs(reports[0].loop_offset_hz + 730), 30);
+	ASSERT_DOUBLE_LE(fabs(reports[0].loop_gain_db - 11), 1);
 }
 
-TEST(paper_basis_ties_the_weights_of_an_order)
+TEST_F(unit, paper_basis_ties_the_weights_of_an_order)
 {
 	const struct sbdpd_weight *weight;
 	struct sbdpd_coeffs coeffs;
@@ -61,17 +62,17 @@ TEST(paper_basis_ties_the_weights_of_an_order)
 	lab.options.order = 5;
 	lab.options.taps = 1;
 	lab_open(&lab);
-	CHECK_EQ(lab_learn(&lab, NULL), 0);
+	ASSERT_EQ(lab_learn(&lab, NULL), 0);
 	coeffs = lab_coeffs(&lab);
 	balance = pow((double)coeffs.peak[1] / coeffs.peak[0], 2);
 	weight = coeffs.band[0].weight[0];
-	CHECK_GE(abs(weight[1].im), 1000);
-	CHECK_LE(fabs(1.5 * balance * weight[1].im - weight[2].im), 3);
-	CHECK_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 20);
+	ASSERT_DOUBLE_GE(abs(weight[1].im), 1000);
+	ASSERT_DOUBLE_LE(fabs(1.5 * balance * weight[1].im - weight[2].im), 3);
+	ASSERT_DOUBLE_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 20);
 	lab_close(&lab);
 }
 
-TEST(block_rule)
+TEST_F(unit, block_rule)
 {
 	lab_defaults(&lab);
 	lab.options.rule = SBDPD_RULE_BLOCK;
@@ -81,7 +82,7 @@ TEST(block_rule)
 	expect_suppression(35);
 }
 
-TEST(block_rule_is_slower_with_a_longer_interval_or_a_smaller_step)
+TEST_F(unit, block_rule_is_slower_with_a_longer_interval_or_a_smaller_step)
 {
 	static const struct { uint32_t interval; double step; } cases[] = {
 		{ 200, 0.2 }, { 800, 0.2 }, { 200, 0.05 },
@@ -98,15 +99,15 @@ TEST(block_rule_is_slower_with_a_longer_interval_or_a_smaller_step)
 		lab.options.step = cases[i].step / 4;
 		lab.options.air_s = 2e-3;
 		lab_open(&lab);
-		CHECK_EQ(lab_learn(&lab, NULL), 0);
+		ASSERT_EQ(lab_learn(&lab, NULL), 0);
 		down_db[i] = lab_suppression_db(&lab, SBDPD_IM3_UPPER);
 		lab_close(&lab);
 	}
-	CHECK_GE(down_db[0], down_db[1] + 4);
-	CHECK_LE(fabs(down_db[1] - down_db[2]), 1);
+	ASSERT_DOUBLE_GE(down_db[0], down_db[1] + 4);
+	ASSERT_DOUBLE_LE(fabs(down_db[1] - down_db[2]), 1);
 }
 
-TEST(sample_rule)
+TEST_F(unit, sample_rule)
 {
 	lab_defaults(&lab);
 	lab.options.rule = SBDPD_RULE_SAMPLE;
@@ -114,7 +115,7 @@ TEST(sample_rule)
 	expect_suppression(30);
 }
 
-TEST(rough_receiver_with_bursts_and_a_long_delay)
+TEST_F(unit, rough_receiver_with_bursts_and_a_long_delay)
 {
 	lab_defaults(&lab);
 	lab.simulation = sbdpd_simulation_rough();
@@ -127,14 +128,14 @@ TEST(rough_receiver_with_bursts_and_a_long_delay)
 	expect_suppression(35);
 }
 
-TEST(a_receiver_that_rounds_the_spur_away)
+TEST_F(unit, a_receiver_that_rounds_the_spur_away)
 {
 	lab_defaults(&lab);
 	lab.simulation.gain_db = -12;
 	expect_suppression(25);
 }
 
-TEST(carriers_that_repeat_within_a_capture)
+TEST_F(unit, carriers_that_repeat_within_a_capture)
 {
 	lab_defaults(&lab);
 	lab.repeat_s = 0.25e-3;
@@ -149,7 +150,7 @@ static void renumber(struct lab *l, struct sbdpd_capture *capture, float *iq)
 	capture->first_sample += capture->period_samples * 3000000001ULL;
 }
 
-TEST(sample_numbers_start_again_on_each_lap_of_a_loop)
+TEST_F(unit, sample_numbers_start_again_on_each_lap_of_a_loop)
 {
 	lab_defaults(&lab);
 	lab.tamper = renumber;
@@ -165,17 +166,17 @@ static void shorten(struct lab *l, struct sbdpd_capture *capture, float *iq)
 	capture->observed_samples = third;
 }
 
-TEST(an_observation_within_a_longer_reference_that_repeats)
+TEST_F(unit, an_observation_within_a_longer_reference_that_repeats)
 {
 	lab_defaults(&lab);
 	lab.repeat_s = 0.5e-3;
 	lab.options.capture_s = 3e-3;
 	lab.tamper = shorten;
 	expect_suppression(35);
-	CHECK_EQ(lab.events[SBDPD_EVENT_RETRY], 0);
+	ASSERT_EQ(lab.events[SBDPD_EVENT_RETRY], 0);
 }
 
-TEST(a_wideband_receiver_is_narrowed)
+TEST_F(unit, a_wideband_receiver_is_narrowed)
 {
 	lab_defaults(&lab);
 	lab.wideband = true;
@@ -184,7 +185,7 @@ TEST(a_wideband_receiver_is_narrowed)
 	expect_suppression(35);
 }
 
-TEST(taps_grow_only_if_allowed_and_where_they_pay)
+TEST_F(unit, taps_grow_only_if_allowed_and_where_they_pay)
 {
 	for (int i = 0; i < 3; i++) {
 		lab_defaults(&lab);
@@ -195,20 +196,20 @@ TEST(taps_grow_only_if_allowed_and_where_they_pay)
 		lab.options.flags = i ? SBDPD_LEARN_GROW : 0;
 		lab.options.air_s = 6e-3;
 		lab_open(&lab);
-		CHECK_EQ(lab_learn(&lab, NULL), 0);
-		CHECK_EQ(lab_coeffs(&lab).band[0].taps > 2, i == 1);
+		ASSERT_EQ(lab_learn(&lab, NULL), 0);
+		ASSERT_EQ(lab_coeffs(&lab).band[0].taps > 2, i == 1);
 		lab_close(&lab);
 	}
 }
 
-TEST(composite_input)
+TEST_F(unit, composite_input)
 {
 	lab_defaults(&lab);
 	lab.plan.input = SBDPD_INPUT_COMPOSITE;
 	expect_suppression(38);
 }
 
-TEST(a_separate_dac_beyond_nyquist_with_its_own_delay_gain_and_phase)
+TEST_F(unit, a_separate_dac_beyond_nyquist_with_its_own_delay_gain_and_phase)
 {
 	static const double delays_s[] = { -2.345e-6, 1.91e-6 };
 
@@ -223,24 +224,24 @@ TEST(a_separate_dac_beyond_nyquist_with_its_own_delay_gain_and_phase)
 	}
 }
 
-TEST(other_sub_bands_stay_as_they_were)
+TEST_F(unit, other_sub_bands_stay_as_they_were)
 {
 	struct sbdpd_coeffs first, second;
 
 	lab_defaults(&lab);
 	lab_open(&lab);
-	CHECK_EQ(lab_learn(&lab, NULL), 0);
+	ASSERT_EQ(lab_learn(&lab, NULL), 0);
 	first = lab_coeffs(&lab);
 
 	lab.options.mask = 1U << SBDPD_IM3_LOWER;
-	CHECK_EQ(lab_learn(&lab, NULL), 0);
+	ASSERT_EQ(lab_learn(&lab, NULL), 0);
 	second = lab_coeffs(&lab);
-	CHECK_EQ(second.mask, LAB_IM3);
-	CHECK(!memcmp(&first.band[0], &second.band[0], sizeof(first.band[0])));
+	ASSERT_EQ(second.mask, LAB_IM3);
+	ASSERT_FALSE(memcmp(&first.band[0], &second.band[0], sizeof(first.band[0])));
 	lab_close(&lab);
 }
 
-TEST(bad_options_are_refused)
+TEST_F(unit, bad_options_are_refused)
 {
 	static const struct {
 		struct sbdpd_learn_options options;
@@ -259,9 +260,11 @@ TEST(bad_options_are_refused)
 	lab_defaults(&lab);
 	lab_open(&lab);
 	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++) {
-		CHECK(!sbdpd_learner_new(lab.radio, &cases[i].options));
-		CHECK_EQ(errno, EINVAL);
-		CHECK_TEXT(sbdpd_last_error(), cases[i].words);
+		ASSERT_NULL(sbdpd_learner_new(lab.radio, &cases[i].options));
+		ASSERT_EQ(errno, EINVAL);
+		ASSERT_CONTAINS(sbdpd_last_error(), cases[i].words);
 	}
 	lab_close(&lab);
 }
+
+TEST_HARNESS_MAIN

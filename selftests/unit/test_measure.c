@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "ktap.h"
 #include "lab.h"
+#include "setup.h"
 
 /* Two carriers of -16 dBFS. */
 #define CARRIERS_DBFS (-13)
@@ -12,7 +12,7 @@
 static struct sbdpd_measurement spurs[SBDPD_BANDS];
 static struct lab lab;
 
-TEST(levels_are_true_even_near_the_noise_and_the_radio_is_left_alone)
+TEST_F(unit, levels_are_true_even_near_the_noise_and_the_radio_is_left_alone)
 {
 	double noisy_dbc = -55 + 10 * log10(3.24) - CARRIERS_DBFS;
 
@@ -30,21 +30,21 @@ TEST(levels_are_true_even_near_the_noise_and_the_radio_is_left_alone)
 		lab.simulation.noise_dbfs_mhz = noisy ? -55 : -90;
 		lab_open(&lab);
 		before = lab_coeffs(&lab);
-		CHECK_EQ(sbdpd_measure(lab.radio, LAB_UPPER, 0, spurs), 0);
+		ASSERT_EQ(sbdpd_measure(lab.radio, LAB_UPPER, 0, spurs), 0);
 		true_dbc = lab_spur_db(&lab, NULL, SBDPD_IM3_UPPER) - CARRIERS_DBFS;
-		ktap_note("%.1f dBc measured, %.1f true", spurs[0].level_dbc, true_dbc);
-		CHECK_LE(fabs(spurs[0].level_dbc - true_dbc), 1);
-		CHECK_LE(fabs(spurs[0].carriers_dbfs - CARRIERS_DBFS), 0.2);
+		TH_LOG("%.1f dBc measured, %.1f true", spurs[0].level_dbc, true_dbc);
+		ASSERT_DOUBLE_LE(fabs(spurs[0].level_dbc - true_dbc), 1);
+		ASSERT_DOUBLE_LE(fabs(spurs[0].carriers_dbfs - CARRIERS_DBFS), 0.2);
 		if (noisy)
-			CHECK_LE(fabs(spurs[0].noise_dbc - noisy_dbc), 1);
+			ASSERT_DOUBLE_LE(fabs(spurs[0].noise_dbc - noisy_dbc), 1);
 		after = lab_coeffs(&lab);
-		CHECK(!memcmp(&before, &after, sizeof(before)));
-		CHECK_EQ(lab.pilot.amplitude, 0);
+		ASSERT_FALSE(memcmp(&before, &after, sizeof(before)));
+		ASSERT_EQ(lab.pilot.amplitude, 0);
 		lab_close(&lab);
 	}
 }
 
-TEST(a_close_carriers_skirt_is_not_taken_for_noise)
+TEST_F(unit, a_close_carriers_skirt_is_not_taken_for_noise)
 {
 	struct sbdpd_band_report reports[SBDPD_BANDS];
 	struct sbdpd_coeffs coeffs;
@@ -54,11 +54,11 @@ TEST(a_close_carriers_skirt_is_not_taken_for_noise)
 	lab.plan.offset_hz[0] = 1250000;
 	lab.plan.offset_hz[1] = -1250000;
 	lab_open(&lab);
-	CHECK_EQ(lab_learn(&lab, reports), 0);
+	ASSERT_EQ(lab_learn(&lab, reports), 0);
 	coeffs = lab_coeffs(&lab);
 	true_dbc = lab_spur_db(&lab, &coeffs, SBDPD_IM3_UPPER) - CARRIERS_DBFS;
-	CHECK_LE(fabs(reports[0].after.level_dbc - true_dbc), 2);
-	CHECK_LE(lab.captures, 6);
+	ASSERT_DOUBLE_LE(fabs(reports[0].after.level_dbc - true_dbc), 2);
+	ASSERT_DOUBLE_LE(lab.captures, 6);
 	lab_close(&lab);
 }
 
@@ -72,7 +72,7 @@ static struct sbdpd_measurement flat(double dbc_mhz)
 	return m;
 }
 
-TEST(the_strictest_limit_that_covers_a_spur_counts)
+TEST_F(unit, the_strictest_limit_that_covers_a_spur_counts)
 {
 	struct sbdpd_limit list[] = {
 		{ -INFINITY, INFINITY, -30, 1e6 },
@@ -83,19 +83,19 @@ TEST(the_strictest_limit_that_covers_a_spur_counts)
 	struct sbdpd_measurement m = flat(-60);
 	struct sbdpd_compliance verdict = sbdpd_limits_judge(&limits, &m);
 
-	CHECK_LE(fabs(verdict.level_dbm_mhz + 37), 0.01);
-	CHECK_LE(fabs(verdict.margin_db - 7), 0.01);
+	ASSERT_DOUBLE_LE(fabs(verdict.level_dbm_mhz + 37), 0.01);
+	ASSERT_DOUBLE_LE(fabs(verdict.margin_db - 7), 0.01);
 	limits.count = 3;
 	verdict = sbdpd_limits_judge(&limits, &m);
-	CHECK_LE(fabs(verdict.limit_dbm_mhz + 40), 0.01);
-	CHECK_LE(fabs(verdict.margin_db + 3), 0.01);
+	ASSERT_DOUBLE_LE(fabs(verdict.limit_dbm_mhz + 40), 0.01);
+	ASSERT_DOUBLE_LE(fabs(verdict.margin_db + 3), 0.01);
 	limits.limit = &list[1];
 	limits.count = 1;
-	CHECK(isinf(sbdpd_limits_judge(&limits, &m).margin_db));
+	ASSERT_TRUE(isinf(sbdpd_limits_judge(&limits, &m).margin_db));
 }
 
 /* The paper: -73 dBm in 5 MHz behind the duplexer is 25 dB over the noise at a figure of 9 dB. */
-TEST(desensitisation_is_the_papers)
+TEST_F(unit, desensitisation_is_the_papers)
 {
 	struct sbdpd_limits limits = { .power_dbm = 25, .own_low_hz = 10e6, .own_high_hz = 15e6,
 				       .isolation_db = 65, .noise_figure_db = 9,
@@ -103,9 +103,9 @@ TEST(desensitisation_is_the_papers)
 	struct sbdpd_measurement m = flat(-33 - 10 * log10(5));
 	struct sbdpd_compliance verdict = sbdpd_limits_judge(&limits, &m);
 
-	CHECK_EQ(sbdpd_limits_check(&limits), 0);
-	CHECK_LE(fabs(verdict.desense_db - 25), 0.05);
-	CHECK_LE(fabs(verdict.margin_db + 25), 0.05);
+	ASSERT_EQ(sbdpd_limits_check(&limits), 0);
+	ASSERT_DOUBLE_LE(fabs(verdict.desense_db - 25), 0.05);
+	ASSERT_DOUBLE_LE(fabs(verdict.margin_db + 25), 0.05);
 }
 
 /* Learns under a limit this far below the spur in im3+, and returns the order chosen. */
@@ -125,28 +125,28 @@ static unsigned int order_for(double below_db, bool own_receiver)
 	lab.options.mask = 0;
 	lab.options.limits = &limits;
 	lab_open(&lab);
-	CHECK_EQ(sbdpd_measure(lab.radio, LAB_UPPER, 2e-3, spurs), 0);
+	ASSERT_EQ(sbdpd_measure(lab.radio, LAB_UPPER, 2e-3, spurs), 0);
 	shift_db = sbdpd_limits_judge(&limits, &spurs[0]).margin_db + below_db;
 	limit.level_dbm -= shift_db;
 	limits.isolation_db -= shift_db;
 
-	CHECK_EQ(lab_learn(&lab, NULL), 0);
+	ASSERT_EQ(lab_learn(&lab, NULL), 0);
 	coeffs = lab_coeffs(&lab);
-	CHECK_EQ(coeffs.mask, below_db > 0 ? LAB_UPPER : 0);
-	CHECK_EQ(sbdpd_measure(lab.radio, LAB_UPPER, 2e-3, spurs), 0);
-	CHECK_GE(sbdpd_limits_judge(&limits, &spurs[0]).margin_db, 1.5);
+	ASSERT_EQ(coeffs.mask, below_db > 0 ? LAB_UPPER : 0);
+	ASSERT_EQ(sbdpd_measure(lab.radio, LAB_UPPER, 2e-3, spurs), 0);
+	ASSERT_DOUBLE_GE(sbdpd_limits_judge(&limits, &spurs[0]).margin_db, 1.5);
 	lab_close(&lab);
 	return coeffs.band[0].order;
 }
 
-TEST(limits_choose_the_mask_and_the_lowest_order)
+TEST_F(unit, limits_choose_the_mask_and_the_lowest_order)
 {
-	CHECK_EQ(order_for(-3, false), 0);
-	CHECK_EQ(order_for(5, false), 3);
-	CHECK_GE(order_for(30, false), 5);
+	ASSERT_EQ(order_for(-3, false), 0);
+	ASSERT_EQ(order_for(5, false), 3);
+	ASSERT_DOUBLE_GE(order_for(30, false), 5);
 }
 
-TEST(a_spur_that_another_sub_band_pushes_over_the_limit_is_turned_on)
+TEST_F(unit, a_spur_that_another_sub_band_pushes_over_the_limit_is_turned_on)
 {
 	const uint32_t mask = LAB_UPPER | 1U << SBDPD_IM5_UPPER;
 	struct sbdpd_limit limit = { -INFINITY, INFINITY, 0, 1e6 };
@@ -159,16 +159,18 @@ TEST(a_spur_that_another_sub_band_pushes_over_the_limit_is_turned_on)
 	lab.options.limits = &limits;
 	limit.level_dbm = -60;
 	lab_open(&lab);
-	CHECK_EQ(sbdpd_measure(lab.radio, mask, 1e-3, spurs), 0);
-	CHECK_GE(sbdpd_limits_judge(&limits, &spurs[SBDPD_IM5_UPPER]).margin_db, 10);
-	CHECK_EQ(lab_learn(&lab, NULL), 0);
-	CHECK_EQ(lab_coeffs(&lab).mask, mask);
-	CHECK_EQ(sbdpd_measure(lab.radio, mask, 1e-3, spurs), 0);
-	CHECK_GE(sbdpd_limits_judge(&limits, &spurs[SBDPD_IM5_UPPER]).margin_db, 0);
+	ASSERT_EQ(sbdpd_measure(lab.radio, mask, 1e-3, spurs), 0);
+	ASSERT_DOUBLE_GE(sbdpd_limits_judge(&limits, &spurs[SBDPD_IM5_UPPER]).margin_db, 10);
+	ASSERT_EQ(lab_learn(&lab, NULL), 0);
+	ASSERT_EQ(lab_coeffs(&lab).mask, mask);
+	ASSERT_EQ(sbdpd_measure(lab.radio, mask, 1e-3, spurs), 0);
+	ASSERT_DOUBLE_GE(sbdpd_limits_judge(&limits, &spurs[SBDPD_IM5_UPPER]).margin_db, 0);
 	lab_close(&lab);
 }
 
-TEST(the_own_receiver_is_protected)
+TEST_F(unit, the_own_receiver_is_protected)
 {
-	CHECK_GE(order_for(25, true), 5);
+	ASSERT_DOUBLE_GE(order_for(25, true), 5);
 }
+
+TEST_HARNESS_MAIN

@@ -5,9 +5,9 @@
 #include <sbdpd/error.h>
 #include <sbdpd/generate.h>
 
-#include "ktap.h"
 #include "compare/methods.h"
 #include "dsp/vector.h"
+#include "setup.h"
 
 #define IM3_UPPER	(1U << SBDPD_IM3_UPPER)
 #define CARRIER_HZ	1920000
@@ -34,11 +34,11 @@ static void make_carriers(void)
 		carrier.seconds = (double)SAMPLES / CARRIER_HZ;
 		carrier.level_dbfs = c ? -17 : -15.5;
 		carrier.seed = c + 1;
-		CHECK_EQ(sbdpd_generate(&signal, &carrier), 0);
+		ASSERT_EQ(sbdpd_generate(&signal, &carrier), 0);
 		sbdpd_to_ci16(signal.samples, input + 2UL * c, 4, SAMPLES);
 		free(signal.samples);
 	}
-	CHECK_EQ(sbdpd_plan_check(&plan, 0), 0);
+	ASSERT_EQ(sbdpd_plan_check(&plan, 0), 0);
 }
 
 static struct sbdpd_im3_problem problem_of(const char *name, double drive_db)
@@ -47,7 +47,7 @@ static struct sbdpd_im3_problem problem_of(const char *name, double drive_db)
 	struct sbdpd_im3_problem problem;
 
 	make_carriers();
-	CHECK_EQ(sbdpd_amplifier_add_drive(amplifier, drive_db), 0);
+	ASSERT_EQ(sbdpd_amplifier_add_drive(amplifier, drive_db), 0);
 	problem = sbdpd_im3_problem(amplifier, &plan, SBDPD_IM3_UPPER, &burst);
 	sbdpd_amplifier_free(amplifier);
 	return problem;
@@ -111,7 +111,7 @@ static double complex search(const struct sbdpd_im3_problem *problem, bool power
 	return best;
 }
 
-TEST(the_closed_forms_match_a_numerical_search)
+TEST_F(unit, the_closed_forms_match_a_numerical_search)
 {
 	struct sbdpd_im3_problem problem = problem_of("cubic", 0);
 	double complex mmse[3], decorrelation[3], inverse[3];
@@ -121,14 +121,14 @@ TEST(the_closed_forms_match_a_numerical_search)
 	sbdpd_im3_solve(&problem, SBDPD_METHOD_DECORRELATION, decorrelation);
 	sbdpd_im3_solve(&problem, SBDPD_METHOD_INVERSE3, inverse);
 	/* Both drop a term in the weight's cube, but each is the nearer to its own goal. */
-	CHECK_LE(cabs(mmse[0] / lowest - 1), 2e-3);
-	CHECK_LE(cabs(decorrelation[0] / uncorrelated - 1), 2e-3);
-	CHECK_LE(cabs(mmse[0] - lowest), cabs(decorrelation[0] - lowest) / 2);
-	CHECK_LE(cabs(decorrelation[0] - uncorrelated), cabs(mmse[0] - uncorrelated) / 2);
-	CHECK_GE(cabs(inverse[0] / lowest - 1), 0.1);
+	ASSERT_DOUBLE_LE(cabs(mmse[0] / lowest - 1), 2e-3);
+	ASSERT_DOUBLE_LE(cabs(decorrelation[0] / uncorrelated - 1), 2e-3);
+	ASSERT_DOUBLE_LE(cabs(mmse[0] - lowest), cabs(decorrelation[0] - lowest) / 2);
+	ASSERT_DOUBLE_LE(cabs(decorrelation[0] - uncorrelated), cabs(mmse[0] - uncorrelated) / 2);
+	ASSERT_DOUBLE_GE(cabs(inverse[0] / lowest - 1), 0.1);
 }
 
-TEST(each_inverse_leaves_only_higher_orders)
+TEST_F(unit, each_inverse_leaves_only_higher_orders)
 {
 	struct sbdpd_im3_problem problem = problem_of("fifth", 0);
 
@@ -142,7 +142,7 @@ TEST(each_inverse_leaves_only_higher_orders)
 		/* Over u, a fifth-order rest goes with the power, and a seventh with its square. */
 		ratio = cabs(spur_over_u(&problem, weights, 2e-4, 6e-4) /
 			     spur_over_u(&problem, weights, 1e-4, 3e-4));
-		CHECK_LE(fabs(ratio - (order == 3 ? 2 : 4)), 0.05);
+		ASSERT_DOUBLE_LE(fabs(ratio - (order == 3 ? 2 : 4)), 0.05);
 	}
 }
 
@@ -153,29 +153,29 @@ static struct sbdpd_cost cost_of(enum sbdpd_method method, unsigned int band)
 	plan.dac_rate_hz = 245760000;
 	plan.offset_hz[0] = 10000000;
 	plan.offset_hz[1] = -10000000;
-	CHECK_EQ(sbdpd_plan_check(&plan, 0), 0);
-	CHECK_EQ(sbdpd_trial_check(&options), 0);
+	ASSERT_EQ(sbdpd_plan_check(&plan, 0), 0);
+	ASSERT_EQ(sbdpd_trial_check(&options), 0);
 	return sbdpd_trial_cost(&options, &plan);
 }
 
-TEST(operation_counts_are_the_papers)
+TEST_F(unit, operation_counts_are_the_papers)
 {
 	static const int mflops[] = { 891, 774, 675, 558 };
 	struct sbdpd_cost cost, plain = cost_of(SBDPD_METHOD_NONE, 0);
 
 	for (unsigned int band = 0; band < 8; band++) {
 		cost = cost_of(SBDPD_METHOD_PAPER_BASIS, band);
-		CHECK_EQ(lround(cost.paper_gflops * 1000), mflops[band / 2]);
-		CHECK_EQ(cost.coefficients, 8 - band / 2 * 2);
-		CHECK_EQ(lround(cost.paper_rate_hz), 9000000);
-		CHECK_GE(cost.total_gflops - plain.total_gflops, 2 * cost.paper_gflops);
+		ASSERT_EQ(lround(cost.paper_gflops * 1000), mflops[band / 2]);
+		ASSERT_EQ(cost.coefficients, 8 - band / 2 * 2);
+		ASSERT_EQ(lround(cost.paper_rate_hz), 9000000);
+		ASSERT_DOUBLE_GE(cost.total_gflops - plain.total_gflops, 2 * cost.paper_gflops);
 	}
 	cost = cost_of(SBDPD_METHOD_FULL_BAND, 0);
-	CHECK_EQ(lround(cost.paper_gflops * 1000), 31941);
-	CHECK_EQ(cost.coefficients, 20);
-	CHECK_EQ(lround(cost.paper_rate_hz), 189000000);
-	CHECK_EQ(cost_of(SBDPD_METHOD_FULL_BASIS, 0).coefficients, 20);
-	CHECK(plain.paper_gflops == 0 && plain.total_gflops > 0);
+	ASSERT_EQ(lround(cost.paper_gflops * 1000), 31941);
+	ASSERT_EQ(cost.coefficients, 20);
+	ASSERT_EQ(lround(cost.paper_rate_hz), 189000000);
+	ASSERT_EQ(cost_of(SBDPD_METHOD_FULL_BASIS, 0).coefficients, 20);
+	ASSERT_TRUE(plain.paper_gflops == 0 && plain.total_gflops > 0);
 }
 
 static struct sbdpd_comparison *compare_on(const char *name)
@@ -185,7 +185,8 @@ static struct sbdpd_comparison *compare_on(const char *name)
 
 	make_carriers();
 	comparison = sbdpd_comparison_new(amplifier, &plan, IM3_UPPER, input, SAMPLES);
-	CHECK_MSG(comparison, "%s", sbdpd_last_error());
+	ASSERT_NE(NULL, comparison)
+		TH_LOG("%s", sbdpd_last_error());
 	sbdpd_amplifier_free(amplifier);
 	return comparison;
 }
@@ -198,12 +199,13 @@ static struct sbdpd_trial try(struct sbdpd_comparison *comparison, enum sbdpd_me
 	};
 	struct sbdpd_trial *trial = sbdpd_comparison_try(comparison, &options), copy;
 
-	CHECK_MSG(trial, "%s", sbdpd_last_error());
+	ASSERT_NE(NULL, trial)
+		TH_LOG("%s", sbdpd_last_error());
 	sbdpd_trial_forget(trial);
 	copy = *trial;
 	sbdpd_trial_free(trial);
-	ktap_note("%s:%u %.1f dBc, EVM %.2f%%, %.2f dB", sbdpd_method_name(method),
-		  copy.options.order, copy.level_dbc[0], copy.evm_percent, copy.output_db);
+	TH_LOG("%s:%u %.1f dBc, EVM %.2f%%, %.2f dB", sbdpd_method_name(method), copy.options.order,
+	       copy.level_dbc[0], copy.evm_percent, copy.output_db);
 	return copy;
 }
 
@@ -213,20 +215,20 @@ static double level(struct sbdpd_comparison *comparison, enum sbdpd_method metho
 	return try(comparison, method, order).level_dbc[SBDPD_IM3_UPPER];
 }
 
-TEST(on_a_cubic_amplifier_the_closed_forms_beat_the_inverse)
+TEST_F(unit, on_a_cubic_amplifier_the_closed_forms_beat_the_inverse)
 {
 	struct sbdpd_comparison *comparison = compare_on("cubic");
 	double inverse = level(comparison, SBDPD_METHOD_INVERSE3, 0);
 	double decorrelation = level(comparison, SBDPD_METHOD_DECORRELATION, 0);
 
-	CHECK_LE(inverse, level(comparison, SBDPD_METHOD_NONE, 0) - 8);
-	CHECK_LE(decorrelation, inverse - 7);
-	CHECK_LE(fabs(level(comparison, SBDPD_METHOD_MMSE, 0) - decorrelation), 0.3);
-	CHECK_LE(level(comparison, SBDPD_METHOD_INVERSE5, 0), inverse - 7);
+	ASSERT_DOUBLE_LE(inverse, level(comparison, SBDPD_METHOD_NONE, 0) - 8);
+	ASSERT_DOUBLE_LE(decorrelation, inverse - 7);
+	ASSERT_DOUBLE_LE(fabs(level(comparison, SBDPD_METHOD_MMSE, 0) - decorrelation), 0.3);
+	ASSERT_DOUBLE_LE(level(comparison, SBDPD_METHOD_INVERSE5, 0), inverse - 7);
 	sbdpd_comparison_free(comparison);
 }
 
-TEST(on_a_ninth_order_amplifier_the_methods_keep_their_order_of_merit)
+TEST_F(unit, on_a_ninth_order_amplifier_the_methods_keep_their_order_of_merit)
 {
 	struct sbdpd_comparison *comparison = compare_on("ninth");
 	struct sbdpd_trial none = try(comparison, SBDPD_METHOD_NONE, 0);
@@ -235,19 +237,19 @@ TEST(on_a_ninth_order_amplifier_the_methods_keep_their_order_of_merit)
 	double third = level(comparison, SBDPD_METHOD_PAPER_BASIS, 3);
 	double ninth = level(comparison, SBDPD_METHOD_PAPER_BASIS, 9);
 
-	CHECK_LE(third, level(comparison, SBDPD_METHOD_INVERSE5, 0) - 3);
-	CHECK_LE(ninth, third - 15);
-	CHECK_LE(full.level_dbc[0], ninth - 1);
+	ASSERT_DOUBLE_LE(third, level(comparison, SBDPD_METHOD_INVERSE5, 0) - 3);
+	ASSERT_DOUBLE_LE(ninth, third - 15);
+	ASSERT_DOUBLE_LE(full.level_dbc[0], ninth - 1);
 	/* The baseline is no straw man, and it alone helps the EVM. */
-	CHECK_LE(wide.level_dbc[0], none.level_dbc[0] - 26);
-	CHECK_LE(wide.evm_percent, none.evm_percent / 10);
-	CHECK_LE(fabs(full.evm_percent / none.evm_percent - 1), 0.1);
-	CHECK_LE(fabs(full.output_db - none.output_db), 0.1);
-	CHECK_LE(fabs(wide.output_db - none.output_db), 0.1);
+	ASSERT_DOUBLE_LE(wide.level_dbc[0], none.level_dbc[0] - 26);
+	ASSERT_DOUBLE_LE(wide.evm_percent, none.evm_percent / 10);
+	ASSERT_DOUBLE_LE(fabs(full.evm_percent / none.evm_percent - 1), 0.1);
+	ASSERT_DOUBLE_LE(fabs(full.output_db - none.output_db), 0.1);
+	ASSERT_DOUBLE_LE(fabs(wide.output_db - none.output_db), 0.1);
 	sbdpd_comparison_free(comparison);
 }
 
-TEST(the_baseline_copes_with_carriers_that_lie_far_apart)
+TEST_F(unit, the_baseline_copes_with_carriers_that_lie_far_apart)
 {
 	struct sbdpd_comparison *comparison;
 
@@ -255,12 +257,12 @@ TEST(the_baseline_copes_with_carriers_that_lie_far_apart)
 	plan.offset_hz[0] = 10000000;
 	plan.offset_hz[1] = -10000000;
 	comparison = compare_on("ninth");
-	CHECK_LE(level(comparison, SBDPD_METHOD_FULL_BAND, 9),
-		 level(comparison, SBDPD_METHOD_NONE, 0) - 23);
+	ASSERT_DOUBLE_LE(level(comparison, SBDPD_METHOD_FULL_BAND, 9),
+			 level(comparison, SBDPD_METHOD_NONE, 0) - 23);
 	sbdpd_comparison_free(comparison);
 }
 
-TEST(the_silence_after_a_shorter_carrier_is_left_out)
+TEST_F(unit, the_silence_after_a_shorter_carrier_is_left_out)
 {
 	struct sbdpd_amplifier *amplifier = sbdpd_amplifier_open("cubic");
 	struct sbdpd_comparison *comparison;
@@ -269,25 +271,28 @@ TEST(the_silence_after_a_shorter_carrier_is_left_out)
 	for (size_t n = SAMPLES / 3; n < SAMPLES; n++)
 		input[4 * n] = input[4 * n + 1] = 0;
 	comparison = sbdpd_comparison_new(amplifier, &plan, IM3_UPPER, input, SAMPLES);
-	CHECK_MSG(comparison, "%s", sbdpd_last_error());
-	CHECK_LE(fabs(level(comparison, SBDPD_METHOD_NONE, 0) + 29), 1.5);
+	ASSERT_NE(NULL, comparison)
+		TH_LOG("%s", sbdpd_last_error());
+	ASSERT_DOUBLE_LE(fabs(level(comparison, SBDPD_METHOD_NONE, 0) + 29), 1.5);
 	sbdpd_comparison_free(comparison);
 	sbdpd_amplifier_free(amplifier);
 }
 
-TEST(what_cannot_be_compared_is_refused)
+TEST_F(unit, what_cannot_be_compared_is_refused)
 {
 	struct sbdpd_trial_options options = { .method = SBDPD_METHOD_MMSE, .mask = ~3U };
 	struct sbdpd_amplifier *amplifier = sbdpd_amplifier_open(NULL);
 
-	CHECK_EQ(sbdpd_trial_check(&options), -EINVAL);
-	CHECK_TEXT(sbdpd_last_error(), "im3+ or im3-");
-	CHECK(!sbdpd_comparison_new(amplifier, &plan, IM3_UPPER, input, SAMPLES));
-	CHECK_TEXT(sbdpd_last_error(), "carrier 1 is silent");
-	CHECK(!sbdpd_comparison_new(amplifier, &plan, IM3_UPPER, input, 100));
-	CHECK_TEXT(sbdpd_last_error(), "too short");
+	ASSERT_EQ(sbdpd_trial_check(&options), -EINVAL);
+	ASSERT_CONTAINS(sbdpd_last_error(), "im3+ or im3-");
+	ASSERT_NULL(sbdpd_comparison_new(amplifier, &plan, IM3_UPPER, input, SAMPLES));
+	ASSERT_CONTAINS(sbdpd_last_error(), "carrier 1 is silent");
+	ASSERT_NULL(sbdpd_comparison_new(amplifier, &plan, IM3_UPPER, input, 100));
+	ASSERT_CONTAINS(sbdpd_last_error(), "too short");
 	plan.separate = IM3_UPPER;
-	CHECK(!sbdpd_comparison_new(amplifier, &plan, IM3_UPPER, input, SAMPLES));
-	CHECK_TEXT(sbdpd_last_error(), "one DAC");
+	ASSERT_NULL(sbdpd_comparison_new(amplifier, &plan, IM3_UPPER, input, SAMPLES));
+	ASSERT_CONTAINS(sbdpd_last_error(), "one DAC");
 	sbdpd_amplifier_free(amplifier);
 }
+
+TEST_HARNESS_MAIN

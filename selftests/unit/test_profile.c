@@ -9,6 +9,7 @@
 
 #include "scratch.h"
 #include "dsp/random.h"
+#include "setup.h"
 
 static const struct sbdpd_plan plan = {
 	.dac_rate_hz = 245760000, .carrier_rate_hz = 1920000, .offset_hz = { -5000001, 4999999 },
@@ -21,7 +22,7 @@ static const char *first_format(void)
 	static char path[4096];
 
 	if (!getenv("SBDPD_SOURCE"))
-		ktap_skip("SBDPD_SOURCE does not name the source tree");
+		SKIP(_exit(KSFT_SKIP), "SBDPD_SOURCE does not name the source tree");
 	snprintf(path, sizeof(path), "%s/selftests/unit/profile-v1.json", getenv("SBDPD_SOURCE"));
 	return path;
 }
@@ -47,75 +48,76 @@ static struct sbdpd_coeffs random_coeffs(uint64_t seed)
 	return coeffs;
 }
 
-TEST(the_largest_profile_reads_back_exactly)
+TEST_F(unit, the_largest_profile_reads_back_exactly)
 {
 	struct sbdpd_coeffs coeffs = random_coeffs(1023);
 	struct sbdpd_profile *profile = sbdpd_profile_new(&plan, &coeffs), *again;
 	double level_db;
 
-	CHECK_DONE(profile);
+	ASSERT_DONE(profile);
 	for (int n = SBDPD_MAX_LEVELS - 1; n >= 0; n--) {
 		struct sbdpd_coeffs set = random_coeffs(n);
 
-		CHECK_DONE(!sbdpd_profile_set_level(profile, n - 40.25, &set));
+		ASSERT_DONE(!sbdpd_profile_set_level(profile, n - 40.25, &set));
 	}
-	CHECK_EQ(sbdpd_profile_set_level(profile, 99, &coeffs), -ENOSPC);
-	CHECK_DONE(!sbdpd_profile_save(profile, "a.json"));
+	ASSERT_EQ(sbdpd_profile_set_level(profile, 99, &coeffs), -ENOSPC);
+	ASSERT_DONE(!sbdpd_profile_save(profile, "a.json"));
 	again = sbdpd_profile_load("a.json");
-	CHECK_DONE(again);
-	CHECK(!memcmp(sbdpd_profile_plan(again), sbdpd_profile_plan(profile), sizeof(plan)));
-	CHECK(!memcmp(sbdpd_profile_coeffs(again), &coeffs, sizeof(coeffs)));
-	CHECK_EQ(sbdpd_profile_levels(again), SBDPD_MAX_LEVELS);
+	ASSERT_DONE(again);
+	ASSERT_FALSE(memcmp(sbdpd_profile_plan(again), sbdpd_profile_plan(profile), sizeof(plan)));
+	ASSERT_FALSE(memcmp(sbdpd_profile_coeffs(again), &coeffs, sizeof(coeffs)));
+	ASSERT_EQ(sbdpd_profile_levels(again), SBDPD_MAX_LEVELS);
 	for (int n = 0; n < SBDPD_MAX_LEVELS; n++) {
 		coeffs = random_coeffs(n);
-		CHECK(!memcmp(sbdpd_profile_level(again, n, &level_db), &coeffs, sizeof(coeffs)));
-		CHECK(level_db == n - 40.25);
+		ASSERT_FALSE(memcmp(sbdpd_profile_level(again, n, &level_db), &coeffs,
+				    sizeof(coeffs)));
+		ASSERT_TRUE(level_db == n - 40.25);
 	}
 	sbdpd_profile_free(profile);
 	sbdpd_profile_free(again);
 }
 
-TEST(levels_are_replaced_and_removed)
+TEST_F(unit, levels_are_replaced_and_removed)
 {
 	struct sbdpd_profile *profile = sbdpd_profile_new(&plan, NULL);
 	struct sbdpd_coeffs first = random_coeffs(1), second = random_coeffs(2);
 
-	CHECK_DONE(!sbdpd_profile_set_level(profile, -10, &first));
-	CHECK_DONE(!sbdpd_profile_set_level(profile, -20, &first));
-	CHECK_DONE(!sbdpd_profile_set_level(profile, -10.001, &second));
-	CHECK_DONE(!sbdpd_profile_set_level(profile, -20, NULL));
-	CHECK_EQ(sbdpd_profile_levels(profile), 1);
+	ASSERT_DONE(!sbdpd_profile_set_level(profile, -10, &first));
+	ASSERT_DONE(!sbdpd_profile_set_level(profile, -20, &first));
+	ASSERT_DONE(!sbdpd_profile_set_level(profile, -10.001, &second));
+	ASSERT_DONE(!sbdpd_profile_set_level(profile, -20, NULL));
+	ASSERT_EQ(sbdpd_profile_levels(profile), 1);
 	first.band[0].order = 4;
-	CHECK(sbdpd_profile_set_level(profile, -10, &first) &&
-	      sbdpd_profile_set_coeffs(profile, &first));
-	CHECK_EQ(sbdpd_profile_level(profile, 0, NULL)->mask, 2);
-	CHECK(!sbdpd_profile_level(profile, 1, NULL) && !sbdpd_profile_coeffs(profile)->mask);
+	ASSERT_TRUE(sbdpd_profile_set_level(profile, -10, &first) &&
+		    sbdpd_profile_set_coeffs(profile, &first));
+	ASSERT_EQ(sbdpd_profile_level(profile, 0, NULL)->mask, 2);
+	ASSERT_TRUE(!sbdpd_profile_level(profile, 1, NULL) && !sbdpd_profile_coeffs(profile)->mask);
 	sbdpd_profile_free(profile);
 }
 
-TEST(the_first_format_still_opens)
+TEST_F(unit, the_first_format_still_opens)
 {
 	struct sbdpd_profile *profile = sbdpd_profile_load(first_format());
 	const struct sbdpd_coeffs *coeffs;
 	const struct sbdpd_plan *own;
 	double level_db;
 
-	CHECK_DONE(profile);
+	ASSERT_DONE(profile);
 	own = sbdpd_profile_plan(profile);
-	CHECK(own->dac_rate_hz == 61440000 && own->carrier_rate_hz == 1920000);
-	CHECK(own->offset_hz[0] == 5000000 && own->offset_hz[1] == -5000000);
-	CHECK(own->width_hz[1] == 1080000 && own->oversampling[1] == 8 && !own->separate);
+	ASSERT_TRUE(own->dac_rate_hz == 61440000 && own->carrier_rate_hz == 1920000);
+	ASSERT_TRUE(own->offset_hz[0] == 5000000 && own->offset_hz[1] == -5000000);
+	ASSERT_TRUE(own->width_hz[1] == 1080000 && own->oversampling[1] == 8 && !own->separate);
 	coeffs = sbdpd_profile_coeffs(profile);
-	CHECK(coeffs->mask == 3 && coeffs->peak[1] == 11020 && coeffs->cap == 8192);
-	CHECK(coeffs->band[0].order == 5 && coeffs->band[0].taps == 2);
-	CHECK_EQ(coeffs->band[0].weight[0][sbdpd_term(0, 0)].re, 4096);
-	CHECK_EQ(coeffs->band[0].weight[1][sbdpd_term(0, 1)].im, -1);
-	CHECK_EQ(sbdpd_profile_level(profile, 0, &level_db)->band[1].weight[0][0].im, 1024);
-	CHECK(level_db == -19.5);
+	ASSERT_TRUE(coeffs->mask == 3 && coeffs->peak[1] == 11020 && coeffs->cap == 8192);
+	ASSERT_TRUE(coeffs->band[0].order == 5 && coeffs->band[0].taps == 2);
+	ASSERT_EQ(coeffs->band[0].weight[0][sbdpd_term(0, 0)].re, 4096);
+	ASSERT_EQ(coeffs->band[0].weight[1][sbdpd_term(0, 1)].im, -1);
+	ASSERT_EQ(sbdpd_profile_level(profile, 0, &level_db)->band[1].weight[0][0].im, 1024);
+	ASSERT_TRUE(level_db == -19.5);
 	sbdpd_profile_free(profile);
 }
 
-TEST(a_bad_profile_names_the_file_and_the_cause)
+TEST_F(unit, a_bad_profile_names_the_file_and_the_cause)
 {
 	static const struct { const char *from, *to, *cause; } edits[] = {
 		{ "\"version\": 1", "\"version\": 2", "newer than this release's" },
@@ -141,27 +143,29 @@ TEST(a_bad_profile_names_the_file_and_the_cause)
 		const char *at = strstr(text, edits[n].from);
 		char edited[4096];
 
-		CHECK(at);
+		ASSERT_NE(NULL, at);
 		snprintf(edited, sizeof(edited), "%.*s%s%s", (int)(at - text), text, edits[n].to,
 			 at + strlen(edits[n].from));
 		scratch_text("bad.json", edited);
-		CHECK_REFUSED(!sbdpd_profile_load("bad.json"), edits[n].cause);
-		CHECK_TEXT(sbdpd_last_error(), "bad.json: ");
+		ASSERT_REFUSED(!sbdpd_profile_load("bad.json"), edits[n].cause);
+		ASSERT_CONTAINS(sbdpd_last_error(), "bad.json: ");
 	}
-	CHECK(!sbdpd_profile_load("absent.json") && errno == ENOENT);
+	ASSERT_TRUE(!sbdpd_profile_load("absent.json") && errno == ENOENT);
 }
 
-TEST(only_the_kind_of_input_may_differ_from_the_plan)
+TEST_F(unit, only_the_kind_of_input_may_differ_from_the_plan)
 {
 	struct sbdpd_profile *profile = sbdpd_profile_new(&plan, NULL);
 	struct sbdpd_plan other = *sbdpd_profile_plan(profile);
 
 	other.input = SBDPD_INPUT_COMPOSITE;
-	CHECK_DONE(!sbdpd_profile_match(profile, &other));
+	ASSERT_DONE(!sbdpd_profile_match(profile, &other));
 	other.separate = 0;
-	CHECK_REFUSED(sbdpd_profile_match(profile, &other), "separate DACs");
+	ASSERT_REFUSED(sbdpd_profile_match(profile, &other), "separate DACs");
 	other.offset_hz[1] = 6000000;
-	CHECK_REFUSED(sbdpd_profile_match(profile, &other),
-		      "second offset is 4.999999 MHz, not 6 MHz");
+	ASSERT_REFUSED(sbdpd_profile_match(profile, &other),
+		       "second offset is 4.999999 MHz, not 6 MHz");
 	sbdpd_profile_free(profile);
 }
+
+TEST_HARNESS_MAIN

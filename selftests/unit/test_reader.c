@@ -11,6 +11,7 @@
 #include <sbdpd/samples.h>
 
 #include "scratch.h"
+#include "setup.h"
 
 #define PUT(path, text) scratch_write(path, text, sizeof(text) - 1)
 #define CI16_LE "\0\x40\0\xe0\0\x80\0\0\0\x10\0\x60"
@@ -42,19 +43,21 @@ static void check_file(const char *path, const struct sbdpd_read_options *option
 	float complex samples[4];
 	int16_t iq[2];
 
-	CHECK_DONE(reader);
-	CHECK_DONE(sbdpd_reader_read(reader, samples, 4) == 3);
-	CHECK_EQ(sbdpd_reader_rate(reader), 48000);
-	for (size_t n = 0; n < 3; n++)
-		CHECK_MSG(samples[n] == wanted[n], "%s: sample %zu is wrong", path, n);
+	ASSERT_DONE(reader);
+	ASSERT_DONE(sbdpd_reader_read(reader, samples, 4) == 3);
+	ASSERT_EQ(sbdpd_reader_rate(reader), 48000);
+	for (size_t n = 0; n < 3; n++) {
+		ASSERT_TRUE(samples[n] == wanted[n])
+			TH_LOG("%s: sample %zu is wrong", path, n);
+	}
 	if (!sbdpd_reader_rewind(reader)) {
 		for (size_t n = 0; n < 3; n++) {
-			CHECK_DONE(sbdpd_reader_read_ci16(reader, iq, 1) == 1);
-			CHECK(iq[0] + iq[1] * I == 32768 * wanted[n]);
+			ASSERT_DONE(sbdpd_reader_read_ci16(reader, iq, 1) == 1);
+			ASSERT_TRUE(iq[0] + iq[1] * I == 32768 * wanted[n]);
 		}
-		CHECK_EQ(sbdpd_reader_read_ci16(reader, iq, 1), 0);
+		ASSERT_EQ(sbdpd_reader_read_ci16(reader, iq, 1), 0);
 	} else {
-		CHECK(!strncmp(path, "/dev/fd/", 8));
+		ASSERT_FALSE(strncmp(path, "/dev/fd/", 8));
 	}
 	sbdpd_reader_free(reader);
 }
@@ -64,10 +67,10 @@ static void check_refused(const char *path, const struct sbdpd_read_options *opt
 {
 	struct sbdpd_signal signal;
 
-	CHECK_MSG(sbdpd_signal_load(&signal, path, options), "%s was read, despite: %s", path,
-		  cause);
-	CHECK_TEXT(sbdpd_last_error(), cause);
-	CHECK_TEXT(sbdpd_last_error(), path);
+	ASSERT_TRUE(sbdpd_signal_load(&signal, path, options))
+		TH_LOG("%s was read, despite: %s", path, cause);
+	ASSERT_CONTAINS(sbdpd_last_error(), cause);
+	ASSERT_CONTAINS(sbdpd_last_error(), path);
 }
 
 static void write_meta(const char *type, const char *global, const char *captures)
@@ -83,7 +86,7 @@ static void write_meta(const char *type, const char *global, const char *capture
 #define STEM "l'\xc3\xa9t\xc3\xa9 1.92"
 #define RATE ", \"core:sample_rate\": 48000"
 
-TEST(every_type_reads_alike_as_sigmf_raw_and_from_a_pipe)
+TEST_F(unit, every_type_reads_alike_as_sigmf_raw_and_from_a_pipe)
 {
 	for (size_t n = 0; n < ITEMS(types); n++) {
 		struct sbdpd_read_options piped = { .rate_hz = 48000,
@@ -104,16 +107,16 @@ TEST(every_type_reads_alike_as_sigmf_raw_and_from_a_pipe)
 	}
 }
 
-TEST(every_type_is_written_as_it_is_read)
+TEST_F(unit, every_type_is_written_as_it_is_read)
 {
 	struct sbdpd_signal signal = { (float complex *)wanted, 3, 48000 };
 
 	for (size_t n = 0; n < ITEMS(types); n++) {
 		struct sbdpd_write_options options = { .format = types[n].type };
 
-		CHECK_DONE(!sbdpd_signal_save(&signal, "a.sigmf-meta", &options));
-		CHECK(!memcmp(scratch_read("a.sigmf-data"), types[n].data, types[n].bytes));
-		CHECK_TEXT(scratch_read("a.sigmf-meta"), types[n].type);
+		ASSERT_DONE(!sbdpd_signal_save(&signal, "a.sigmf-meta", &options));
+		ASSERT_FALSE(memcmp(scratch_read("a.sigmf-data"), types[n].data, types[n].bytes));
+		ASSERT_CONTAINS(scratch_read("a.sigmf-meta"), types[n].type);
 		check_file("a", NULL);
 	}
 }
@@ -121,7 +124,7 @@ TEST(every_type_is_written_as_it_is_read)
 #define ODD ", \"core:dataset\": \"odd.dat\", \"core:trailing_bytes\": 3"
 #define CAPTURE(at, bytes) "{\"core:sample_start\": " #at ", \"core:header_bytes\": " #bytes "}"
 
-TEST(sigmf_headers_and_trailers_are_left_out)
+TEST_F(unit, sigmf_headers_and_trailers_are_left_out)
 {
 	PUT("odd.dat", "HEAD!\0\x40\0\xe0\0\x80\0\0hd\0\x10\0\x60out");
 	write_meta("ci16_le", RATE ODD, CAPTURE(0, 5) ", " CAPTURE(1, 0) ", " CAPTURE(2, 2));
@@ -130,7 +133,7 @@ TEST(sigmf_headers_and_trailers_are_left_out)
 	check_file(STEM, NULL);
 }
 
-TEST(bad_sigmf_names_the_file_and_the_cause)
+TEST_F(unit, bad_sigmf_names_the_file_and_the_cause)
 {
 	static const struct { const char *type, *global, *captures, *cause; } cases[] = {
 		{ "ri16_le", RATE, "", "real-valued" },
@@ -154,11 +157,11 @@ TEST(bad_sigmf_names_the_file_and_the_cause)
 	}
 	write_meta("ci16_le", "", "");
 	check_file(STEM, &with_rate);
-	CHECK(!unlink(STEM ".sigmf-data"));
+	ASSERT_FALSE(unlink(STEM ".sigmf-data"));
 	check_refused(STEM, &with_rate, "sigmf-data: cannot read it");
 }
 
-TEST(bad_raw_files_name_the_file_and_the_cause)
+TEST_F(unit, bad_raw_files_name_the_file_and_the_cause)
 {
 	struct sbdpd_read_options any_level = { .rate_hz = 1, .flags = SBDPD_READ_ANY_LEVEL };
 	float values[] = { 0, 1, -1, 1.5f };
@@ -167,7 +170,7 @@ TEST(bad_raw_files_name_the_file_and_the_cause)
 	scratch_write("a.cf32", values, sizeof(values));
 	check_refused("a.cf32", NULL, "sample rate is missing");
 	check_refused("a.cf32", &with_rate, "sample 1 comes to 1.5, beyond full scale");
-	CHECK_DONE(!sbdpd_signal_load(&signal, "a.cf32", &any_level));
+	ASSERT_DONE(!sbdpd_signal_load(&signal, "a.cf32", &any_level));
 	free(signal.samples);
 	values[0] = NAN;
 	scratch_write("a.cf32", values, sizeof(values));
@@ -184,31 +187,31 @@ TEST(bad_raw_files_name_the_file_and_the_cause)
 	check_refused("absent.cs16", &with_rate, "No such file");
 }
 
-TEST(a_gain_comes_before_the_check_on_full_scale)
+TEST_F(unit, a_gain_comes_before_the_check_on_full_scale)
 {
 	struct sbdpd_read_options options = { .rate_hz = 1, .gain_db = -20 };
 	struct sbdpd_signal signal;
 
 	scratch_text("a.csv", "5,-2.5\n");
-	CHECK_DONE(!sbdpd_signal_load(&signal, "a.csv", &options));
-	CHECK_LE(cabsf(signal.samples[0] - wanted[0]), 1e-6);
+	ASSERT_DONE(!sbdpd_signal_load(&signal, "a.csv", &options));
+	ASSERT_DOUBLE_LE(cabsf(signal.samples[0] - wanted[0]), 1e-6);
 	free(signal.samples);
 	PUT("a.cs16", CI16_LE);
 	options.gain_db = 1;
 	check_refused("a.cs16", &options, "sample 1 comes to -1.12");
 }
 
-TEST(too_long_a_file_is_refused_before_it_is_read)
+TEST_F(unit, too_long_a_file_is_refused_before_it_is_read)
 {
 	scratch_text("a.cs16", "");
-	CHECK(!truncate("a.cs16", 4 * (SBDPD_MAX_LOAD_SAMPLES + 1LL)));
+	ASSERT_FALSE(truncate("a.cs16", 4 * (SBDPD_MAX_LOAD_SAMPLES + 1LL)));
 	check_refused("a.cs16", &with_rate, "limit");
 }
 
 #define WAV(channels, frame) "RIFF\0\0\0\0WAVEJUNK\1\0\0\0x\0fmt \x10\0\0\0\1\0" channels \
 	"\0\x80\xbb\0\0\0\0\0\0" frame "\0\x10\0data"
 
-TEST(wav_holds_i_and_q_as_two_channels)
+TEST_F(unit, wav_holds_i_and_q_as_two_channels)
 {
 	static const char unsized[] = WAV("\2", "\4") "\xff\xff\xff\xff" CI16_LE;
 	struct sbdpd_read_options piped = { .format = "wav" };
@@ -229,7 +232,7 @@ TEST(wav_holds_i_and_q_as_two_channels)
 	check_refused("a.wav", NULL, "empty");
 }
 
-TEST(csv_reads_alike_however_it_was_saved)
+TEST_F(unit, csv_reads_alike_however_it_was_saved)
 {
 	static const char *const tables[] = {
 		"0.5,-0.25\n-1,0\n0.125,0.75",
@@ -253,7 +256,7 @@ TEST(csv_reads_alike_however_it_was_saved)
 		   &(struct sbdpd_read_options){ .rate_hz = 48000, .format = "csv-counts" });
 }
 
-TEST(bad_csv_names_the_line)
+TEST_F(unit, bad_csv_names_the_line)
 {
 	static const struct { const char *text, *cause; } cases[] = {
 		{ "I\n0.5\n", "line 2: one column is real-valued" },
@@ -281,3 +284,5 @@ TEST(bad_csv_names_the_line)
 	scratch_write("a.csv", memset(wide, '1', sizeof(wide)), sizeof(wide));
 	check_refused("a.csv", &with_rate, "longer than the limit");
 }
+
+TEST_HARNESS_MAIN

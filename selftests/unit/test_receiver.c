@@ -4,11 +4,12 @@
 
 #include <sbdpd/error.h>
 
-#include "ktap.h"
 #include "iio/receiver.h"
+#include "scratch.h"
+#include "setup.h"
 #include "standin.h"
 
-#define OK(call) CHECK_MSG(!(call), "%s", sbdpd_last_error())
+#define OK(call) ASSERT_DONE(!(call))
 
 static struct sbdpd_receiver *open_receiver(const struct standin_board *board,
 					    struct sbdpd_receiver_options options)
@@ -17,7 +18,8 @@ static struct sbdpd_receiver *open_receiver(const struct standin_board *board,
 
 	options.uri = standin_start(board);
 	receiver = sbdpd_receiver_open(NULL, &options);
-	CHECK_MSG(receiver, "%s", sbdpd_last_error());
+	ASSERT_NE(NULL, receiver)
+		TH_LOG("%s", sbdpd_last_error());
 	return receiver;
 }
 
@@ -36,25 +38,27 @@ static struct sbdpd_capture observe(struct sbdpd_receiver *receiver, double cent
 	OK(tune(receiver, centre_hz));
 	OK(sbdpd_recording_start(&recording, receiver, 1e-4));
 	OK(sbdpd_recording_finish(&recording, receiver, &capture));
-	CHECK_EQ(capture.flags, 0);
-	CHECK_GE(capture.observed_samples, 1e-4 * capture.rate_hz);
+	ASSERT_EQ(capture.flags, 0);
+	ASSERT_DOUBLE_GE(capture.observed_samples, 1e-4 * capture.rate_hz);
 	return capture;
 }
 
 static void expect_ramp(const struct sbdpd_capture *capture, int first_channel)
 {
-	for (int i = 0; i < 2 * (int)capture->observed_samples; i++)
-		CHECK_EQ(capture->observation[i],
-			 1500 - 1000 * (first_channel + i % 2) - i / 2 % 512);
+	for (int i = 0; i < 2 * (int)capture->observed_samples; i++) {
+		ASSERT_EQ(capture->observation[i],
+			  1500 - 1000 * (first_channel + i % 2) - i / 2 % 512);
+	}
 }
 
 static void close_untouched(struct sbdpd_receiver *receiver)
 {
 	sbdpd_receiver_close(receiver);
-	CHECK_MSG(!*standin_changes(), "still changed:\n%s", standin_changes());
+	ASSERT_TRUE(!*standin_changes())
+		TH_LOG("still changed:\n%s", standin_changes());
 }
 
-TEST(the_main_receiver_is_tuned_and_put_back)
+TEST_F(unit, the_main_receiver_is_tuned_and_put_back)
 {
 	struct sbdpd_receiver_options options = { .name = "pluto", .gain_db = -2.5,
 						  .flags = SBDPD_RECEIVER_GAIN };
@@ -62,20 +66,21 @@ TEST(the_main_receiver_is_tuned_and_put_back)
 	struct sbdpd_capture capture = observe(receiver, -15e6);
 
 	/* Its rate is also the DAC's, and must not be among these. */
-	CHECK_MSG(!strcmp(standin_changes(), "ad9361-phy/out/altvoltage0/frequency=2435000000\n"
-			  "ad9361-phy/in/voltage0/gain_control_mode=manual\n"
-			  "ad9361-phy/in/voltage0/hardwaregain=-2.5\n"
-			  "ad9361-phy/in/voltage0/rf_bandwidth=4500000\n"),
-		  "%s", standin_changes());
-	CHECK_EQ(sbdpd_receiver_tx_lo_hz(receiver), 2450000000);
-	CHECK_EQ(capture.centre_hz, -15e6);
-	CHECK_EQ(capture.rate_hz, 30719999);
-	CHECK_EQ(capture.full_scale, 2047);
+	ASSERT_STREQ(standin_changes(),
+		     "ad9361-phy/out/altvoltage0/frequency=2435000000\n"
+		     "ad9361-phy/in/voltage0/gain_control_mode=manual\n"
+		     "ad9361-phy/in/voltage0/hardwaregain=-2.5\n"
+		     "ad9361-phy/in/voltage0/rf_bandwidth=4500000\n")
+		TH_LOG("%s", standin_changes());
+	ASSERT_EQ(sbdpd_receiver_tx_lo_hz(receiver), 2450000000);
+	ASSERT_EQ(capture.centre_hz, -15e6);
+	ASSERT_EQ(capture.rate_hz, 30719999);
+	ASSERT_EQ(capture.full_scale, 2047);
 	expect_ramp(&capture, 0);
 	close_untouched(receiver);
 }
 
-TEST(tuning_follows_both_los)
+TEST_F(unit, tuning_follows_both_los)
 {
 	struct sbdpd_receiver_options options = { .name = "cf-ad9361-lpc" };
 	struct sbdpd_receiver *receiver = open_receiver(&standin_pluto, options);
@@ -83,40 +88,40 @@ TEST(tuning_follows_both_los)
 	OK(tune(receiver, 15e6));
 	standin_set("ad9361-phy/out/altvoltage1/frequency", "900000000");
 	OK(tune(receiver, 15e6));
-	CHECK_TEXT(standin_get("ad9361-phy/out/altvoltage0/frequency"), "915000000");
+	ASSERT_CONTAINS(standin_get("ad9361-phy/out/altvoltage0/frequency"), "915000000");
 	standin_set("ad9361-phy/out/altvoltage0/frequency", "100000000");
 	OK(tune(receiver, 15e6));
-	CHECK_TEXT(standin_get("ad9361-phy/out/altvoltage0/frequency"), "915000000");
+	ASSERT_CONTAINS(standin_get("ad9361-phy/out/altvoltage0/frequency"), "915000000");
 	sbdpd_receiver_close(receiver);
 }
 
-TEST(the_second_input_of_another_radio)
+TEST_F(unit, the_second_input_of_another_radio)
 {
 	struct sbdpd_receiver_options options = { .name = "cf-ad9361-lpc", .input = 1,
 						  .tx_lo_hz = 1.8e9 };
 	struct sbdpd_receiver *receiver = open_receiver(&standin_fmcomms2, options);
 	struct sbdpd_capture capture = observe(receiver, 15e6);
 
-	CHECK_TEXT(standin_changes(), "altvoltage0/frequency=1815000000");
-	CHECK_TEXT(standin_changes(), "voltage1/gain_control_mode=manual");
+	ASSERT_CONTAINS(standin_changes(), "altvoltage0/frequency=1815000000");
+	ASSERT_CONTAINS(standin_changes(), "voltage1/gain_control_mode=manual");
 	expect_ramp(&capture, 2);
 	close_untouched(receiver);
 }
 
-TEST(a_wideband_receiver_leaves_the_shared_lo_alone)
+TEST_F(unit, a_wideband_receiver_leaves_the_shared_lo_alone)
 {
 	struct sbdpd_receiver_options options = { .name = "zcu102-adrv9009" };
 	struct sbdpd_receiver *receiver = open_receiver(&standin_adrv9009, options);
 	struct sbdpd_capture capture = observe(receiver, 60e6);
 
-	CHECK(!*standin_changes());
-	CHECK_EQ(sbdpd_receiver_tx_lo_hz(receiver), 3500000000);
-	CHECK_EQ(capture.centre_hz, 0);
-	CHECK_EQ(capture.rate_hz, 245760000);
-	CHECK_EQ(capture.full_scale, 32767);
+	ASSERT_TRUE(!*standin_changes());
+	ASSERT_EQ(sbdpd_receiver_tx_lo_hz(receiver), 3500000000);
+	ASSERT_EQ(capture.centre_hz, 0);
+	ASSERT_EQ(capture.rate_hz, 245760000);
+	ASSERT_EQ(capture.full_scale, 32767);
 	expect_ramp(&capture, 0);
-	CHECK(tune(receiver, 130e6) < 0);
-	CHECK_TEXT(sbdpd_last_error(), "misses +130000000 Hz");
+	ASSERT_TRUE(tune(receiver, 130e6) < 0);
+	ASSERT_CONTAINS(sbdpd_last_error(), "misses +130000000 Hz");
 	close_untouched(receiver);
 }
 
@@ -139,21 +144,21 @@ static const struct standin_board unknown_board = {
 	.fill = offset_ramp,
 };
 
-TEST(an_unknown_receiver_with_a_synthesizer_of_its_own)
+TEST_F(unit, an_unknown_receiver_with_a_synthesizer_of_its_own)
 {
 	struct sbdpd_receiver_options options = { .name = "adc", .lo = "synth/altvoltage0",
 						  .tx_lo_hz = 435e6, .rate_hz = 5e6 };
 	struct sbdpd_receiver *receiver = open_receiver(&unknown_board, options);
 	struct sbdpd_capture capture = observe(receiver, -9e6);
 
-	CHECK_TEXT(standin_changes(), "synth/out/altvoltage0/frequency=426000000");
-	CHECK_EQ(capture.rate_hz, 5e6);
-	CHECK_EQ(capture.full_scale, 8191);
+	ASSERT_CONTAINS(standin_changes(), "synth/out/altvoltage0/frequency=426000000");
+	ASSERT_EQ(capture.rate_hz, 5e6);
+	ASSERT_EQ(capture.full_scale, 8191);
 	expect_ramp(&capture, 0);
 	close_untouched(receiver);
 }
 
-TEST(refusals_say_what_to_do)
+TEST_F(unit, refusals_say_what_to_do)
 {
 	static const struct {
 		struct sbdpd_receiver_options options;
@@ -177,8 +182,10 @@ TEST(refusals_say_what_to_do)
 		struct sbdpd_receiver_options options = cases[i].options;
 
 		options.uri = uri;
-		CHECK(!sbdpd_receiver_open(NULL, &options));
-		CHECK_TEXT(sbdpd_last_error(), cases[i].text);
-		CHECK(!*standin_changes());
+		ASSERT_NULL(sbdpd_receiver_open(NULL, &options));
+		ASSERT_CONTAINS(sbdpd_last_error(), cases[i].text);
+		ASSERT_TRUE(!*standin_changes());
 	}
 }
+
+TEST_HARNESS_MAIN

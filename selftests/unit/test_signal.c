@@ -11,6 +11,7 @@
 #include "dsp/random.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
+#include "setup.h"
 
 #define ROOM 65536
 
@@ -38,7 +39,7 @@ static double tone_error_db(const float complex *got, size_t first, size_t end, 
 	return sbdpd_db(worst * worst);
 }
 
-TEST(transforms_of_any_size_match_the_sum)
+TEST_F(unit, transforms_of_any_size_match_the_sum)
 {
 	static const size_t sizes[] = { 1, 2, 7, 60, 74, 211, 256 };
 	uint64_t state = 1;
@@ -54,38 +55,38 @@ TEST(transforms_of_any_size_match_the_sum)
 
 			for (size_t n = 0; n < sizes[s]; n++)
 				sum += x[n] * tone_at(-(double)bin / (double)sizes[s], (double)n);
-			CHECK_LE(cabs(y[bin] - sum), 1e-4);
+			ASSERT_DOUBLE_LE(cabs(y[bin] - sum), 1e-4);
 		}
 		sbdpd_fft_inverse(fft, y, y);
 		for (size_t n = 0; n < sizes[s]; n++)
-			CHECK_LE(cabsf(y[n] - x[n]), 1e-5);
+			ASSERT_DOUBLE_LE(cabsf(y[n] - x[n]), 1e-5);
 		sbdpd_fft_free(fft);
 	}
 }
 
-TEST(a_period_is_delayed_and_resampled_exactly)
+TEST_F(unit, a_period_is_delayed_and_resampled_exactly)
 {
 	struct sbdpd_fft *fft = sbdpd_fft_new(1001);
 
 	for (int cycles = -300; cycles <= 300; cycles += 600) {
 		fill_tone(1001, cycles / 1001.0);
-		CHECK_DONE(!sbdpd_fft_resample(x, 1001, y, 4000));
-		CHECK_LE(tone_error_db(y, 0, 4000, cycles / 4000.0, 0), -110);
+		ASSERT_DONE(!sbdpd_fft_resample(x, 1001, y, 4000));
+		ASSERT_DOUBLE_LE(tone_error_db(y, 0, 4000, cycles / 4000.0, 0), -110);
 		sbdpd_fft_delay(fft, x, 17.3);
-		CHECK_LE(tone_error_db(x, 0, 1001, cycles / 1001.0, 17.3), -110);
+		ASSERT_DOUBLE_LE(tone_error_db(x, 0, 1001, cycles / 1001.0, 17.3), -110);
 	}
 	sbdpd_fft_free(fft);
 }
 
-TEST(mixing_does_not_drift)
+TEST_F(unit, mixing_does_not_drift)
 {
 	for (size_t n = 0; n < ROOM; n++)
 		x[n] = 1;
 	sbdpd_mix(x, x, ROOM, -0.123456789, 0.123456789 * 3);
-	CHECK_LE(tone_error_db(x, 0, ROOM, -0.123456789, 3), -120);
+	ASSERT_DOUBLE_LE(tone_error_db(x, 0, ROOM, -0.123456789, 3), -120);
 }
 
-TEST(the_resampler_is_clean_and_has_no_delay)
+TEST_F(unit, the_resampler_is_clean_and_has_no_delay)
 {
 	static const unsigned int ratios[][2] = { { 2, 1 }, { 15, 1 }, { 1, 8 }, { 4, 5 } };
 
@@ -100,19 +101,19 @@ TEST(the_resampler_is_clean_and_has_no_delay)
 
 			fill_tone(1001, step);
 			made = sbdpd_resampler_whole(resampler, x, 1001, y);
-			CHECK_EQ(made, (1001 * up + down - 1) / down);
-			CHECK_LE(tone_error_db(y, made / 4, 3 * made / 4, step * down / up, 0),
-				 -94);
+			ASSERT_EQ(made, (1001 * up + down - 1) / down);
+			ASSERT_DOUBLE_LE(tone_error_db(y, made / 4, 3 * made / 4, step * down / up,
+						       0), -94);
 		}
 		fill_tone(1001, 0.61 * lower);
 		made = sbdpd_resampler_whole(resampler, x, 1001, y);
 		if (lower < 0.5)
-			CHECK_LE(sbdpd_db(sbdpd_peak_power(y + made / 4, made / 2)), -100);
+			ASSERT_DOUBLE_LE(sbdpd_db(sbdpd_peak_power(y + made / 4, made / 2)), -100);
 		sbdpd_resampler_free(resampler);
 	}
 }
 
-TEST(the_resampler_does_not_depend_on_the_cuts)
+TEST_F(unit, the_resampler_does_not_depend_on_the_cuts)
 {
 	struct sbdpd_resampler *resampler = sbdpd_resampler_new(3, 7, 0.4, 0.6);
 	size_t whole, made = 0;
@@ -128,13 +129,14 @@ TEST(the_resampler_does_not_depend_on_the_cuts)
 	}
 	made += sbdpd_resampler_run(resampler, NULL, sbdpd_resampler_lookahead(resampler),
 				    z + made);
-	CHECK_EQ(made, whole);
-	for (size_t n = 0; n < made; n++)
-		CHECK(y[n] == z[n]);
+	ASSERT_EQ(made, whole);
+	for (size_t n = 0; n < made; n++) {
+		ASSERT_TRUE(y[n] == z[n]);
+	}
 	sbdpd_resampler_free(resampler);
 }
 
-TEST(a_spectrum_gives_the_power_of_tones_and_noise)
+TEST_F(unit, a_spectrum_gives_the_power_of_tones_and_noise)
 {
 	struct sbdpd_spectrum *tone = sbdpd_spectrum_new(1024, 1024);
 	struct sbdpd_spectrum *noise = sbdpd_spectrum_new(8, 64);
@@ -143,15 +145,15 @@ TEST(a_spectrum_gives_the_power_of_tones_and_noise)
 	fill_tone(8000, -100.3 / 1024);
 	sbdpd_spectrum_add(tone, x, 777);
 	sbdpd_spectrum_add(tone, x + 777, 8000 - 777);
-	CHECK_LE(fabs(sbdpd_db(sbdpd_spectrum_power(tone, -100.3, 12))), 0.001);
+	ASSERT_DOUBLE_LE(fabs(sbdpd_db(sbdpd_spectrum_power(tone, -100.3, 12))), 0.001);
 	for (size_t bin = 0; bin < 1024; bin++)
 		if (fabs(sbdpd_spectrum_frequency(tone, bin) + 100.3) > 6)
-			CHECK_LE(sbdpd_db(sbdpd_spectrum_density(tone, bin)), -120);
+			ASSERT_DOUBLE_LE(sbdpd_db(sbdpd_spectrum_density(tone, bin)), -120);
 	for (size_t n = 0; n < ROOM; n++)
 		x[n] = sbdpd_random_noise(&state);
 	sbdpd_spectrum_add(noise, x, ROOM);
-	CHECK_LE(fabs(sbdpd_spectrum_power(noise, 0, 100) - 1), 0.02);
-	CHECK_LE(fabs(sbdpd_spectrum_power(noise, 1.03, 2.1) / (2.1 / 8) - 1), 0.04);
+	ASSERT_DOUBLE_LE(fabs(sbdpd_spectrum_power(noise, 0, 100) - 1), 0.02);
+	ASSERT_DOUBLE_LE(fabs(sbdpd_spectrum_power(noise, 1.03, 2.1) / (2.1 / 8) - 1), 0.04);
 	sbdpd_spectrum_free(tone);
 	sbdpd_spectrum_free(noise);
 }
@@ -160,11 +162,11 @@ static struct sbdpd_signal generate(struct sbdpd_test_carrier carrier)
 {
 	struct sbdpd_signal signal;
 
-	CHECK_DONE(!sbdpd_generate(&signal, &carrier));
+	ASSERT_DONE(!sbdpd_generate(&signal, &carrier));
 	return signal;
 }
 
-TEST(a_test_carrier_keeps_its_level_crest_and_band_across_the_seam)
+TEST_F(unit, a_test_carrier_keeps_its_level_crest_and_band_across_the_seam)
 {
 	struct sbdpd_test_carrier carrier = SBDPD_TEST_CARRIER_DEFAULTS;
 
@@ -172,13 +174,15 @@ TEST(a_test_carrier_keeps_its_level_crest_and_band_across_the_seam)
 		struct sbdpd_spectrum *spectrum = sbdpd_spectrum_new(carrier.rate_hz, 1024);
 		struct sbdpd_signal signal = generate(carrier);
 
-		CHECK_EQ(signal.count, 19200);
-		CHECK_LE(fabs(sbdpd_db(sbdpd_mean_power(signal.samples, signal.count)) + 16), 0.01);
-		CHECK_LE(sbdpd_db(sbdpd_peak_power(signal.samples, signal.count)), -16 + 6.5 + 0.3);
+		ASSERT_EQ(signal.count, 19200);
+		ASSERT_DOUBLE_LE(fabs(sbdpd_db(sbdpd_mean_power(signal.samples, signal.count)) +
+				      16), 0.01);
+		ASSERT_DOUBLE_LE(sbdpd_db(sbdpd_peak_power(signal.samples, signal.count)),
+				 -16 + 6.5 + 0.3);
 		sbdpd_spectrum_add(spectrum, signal.samples, signal.count);
 		sbdpd_spectrum_add(spectrum, signal.samples, signal.count);
-		CHECK_GE(sbdpd_db(sbdpd_spectrum_power(spectrum, 0, 1.08e6)), -16.1);
-		CHECK_LE(sbdpd_db(sbdpd_spectrum_power(spectrum, 780e3, 340e3)), -16 - 110);
+		ASSERT_DOUBLE_GE(sbdpd_db(sbdpd_spectrum_power(spectrum, 0, 1.08e6)), -16.1);
+		ASSERT_DOUBLE_LE(sbdpd_db(sbdpd_spectrum_power(spectrum, 780e3, 340e3)), -16 - 110);
 		sbdpd_spectrum_free(spectrum);
 		free(signal.samples);
 	}
@@ -197,31 +201,31 @@ static double difference_dbc(struct sbdpd_test_carrier a, struct sbdpd_test_carr
 	return sbdpd_db(power) - a.level_dbfs;
 }
 
-TEST(the_seed_picks_the_data_and_no_clipping_gives_its_reference)
+TEST_F(unit, the_seed_picks_the_data_and_no_clipping_gives_its_reference)
 {
 	struct sbdpd_test_carrier carrier = SBDPD_TEST_CARRIER_DEFAULTS, other;
 
 	carrier.modulation = SBDPD_OFDM_QAM64;
 	other = carrier;
-	CHECK_LE(difference_dbc(carrier, other), -200);
+	ASSERT_DOUBLE_LE(difference_dbc(carrier, other), -200);
 	other.papr_db = 0;
-	CHECK_LE(fabs(difference_dbc(carrier, other) + 27), 5);
+	ASSERT_DOUBLE_LE(fabs(difference_dbc(carrier, other) + 27), 5);
 	other.seed++;
-	CHECK_GE(difference_dbc(carrier, other), 2);
+	ASSERT_DOUBLE_GE(difference_dbc(carrier, other), 2);
 }
 
-TEST(bursts_keep_the_level_while_they_are_on)
+TEST_F(unit, bursts_keep_the_level_while_they_are_on)
 {
 	struct sbdpd_test_carrier carrier = SBDPD_TEST_CARRIER_DEFAULTS;
 	struct sbdpd_signal signal;
 
 	carrier.duty = 0.25;
 	signal = generate(carrier);
-	CHECK_LE(fabs(sbdpd_db(sbdpd_mean_power(signal.samples + 1920, 480)) + 16), 0.5);
-	CHECK_LE(sbdpd_db(sbdpd_mean_power(signal.samples + 1920 + 600, 1200)), -80);
+	ASSERT_DOUBLE_LE(fabs(sbdpd_db(sbdpd_mean_power(signal.samples + 1920, 480)) + 16), 0.5);
+	ASSERT_DOUBLE_LE(sbdpd_db(sbdpd_mean_power(signal.samples + 1920 + 600, 1200)), -80);
 	free(signal.samples);
 	carrier.width_hz = carrier.rate_hz;
-	CHECK_REFUSED(sbdpd_generate(&signal, &carrier), "width");
+	ASSERT_REFUSED(sbdpd_generate(&signal, &carrier), "width");
 }
 
 /* Adds a carrier to the 4 ms at 15.36 MS/s in x. */
@@ -262,14 +266,14 @@ static void check_found(double upper_hz, double upper_width_hz, double lower_hz,
 {
 	double offset_hz[2], width_hz[2];
 
-	CHECK_DONE(!find(offset_hz, width_hz));
-	CHECK_LE(fabs(offset_hz[0] - upper_hz), 15e3);
-	CHECK_LE(fabs(offset_hz[1] - lower_hz), 15e3);
-	CHECK_LE(fabs(width_hz[0] / upper_width_hz - 1), 0.05);
-	CHECK_LE(fabs(width_hz[1] / lower_width_hz - 1), 0.05);
+	ASSERT_DONE(!find(offset_hz, width_hz));
+	ASSERT_DOUBLE_LE(fabs(offset_hz[0] - upper_hz), 15e3);
+	ASSERT_DOUBLE_LE(fabs(offset_hz[1] - lower_hz), 15e3);
+	ASSERT_DOUBLE_LE(fabs(width_hz[0] / upper_width_hz - 1), 0.05);
+	ASSERT_DOUBLE_LE(fabs(width_hz[1] / lower_width_hz - 1), 0.05);
 }
 
-TEST(carriers_are_found_when_unequal_close_holed_or_among_spurs)
+TEST_F(unit, carriers_are_found_when_unequal_close_holed_or_among_spurs)
 {
 	double offset_hz[2], width_hz[2];
 
@@ -293,5 +297,7 @@ TEST(carriers_are_found_when_unequal_close_holed_or_among_spurs)
 	check_found(1.5e6, 1.08e6, -1.5e6, 1.08e6);
 
 	add_carrier(3e6, 1.08e6, -16);
-	CHECK_REFUSED(find(offset_hz, width_hz), "two separate carriers");
+	ASSERT_REFUSED(find(offset_hz, width_hz), "two separate carriers");
 }
+
+TEST_HARNESS_MAIN

@@ -7,8 +7,8 @@
 #include <sbdpd/plan.h>
 #include <sbdpd/simulator.h>
 
-#include "ktap.h"
 #include "sim/amplifier.h"
+#include "setup.h"
 
 #define DAC_HZ		61.44e6
 /* Every tone is a multiple of this, and so repeats after PERIOD samples of the DAC. */
@@ -108,9 +108,9 @@ static struct sbdpd_simulator *make(struct sbdpd_plan *plan)
 
 	*plan = (struct sbdpd_plan){ DAC_HZ, 1920000, { UPPER_HZ, LOWER_HZ }, { 1000000, 1000000 },
 				     .separate = scene.injection ? 1 << SBDPD_IM3_UPPER : 0 };
-	CHECK_EQ(sbdpd_plan_check(plan, 0), 0);
+	ASSERT_EQ(sbdpd_plan_check(plan, 0), 0);
 	sim = sbdpd_simulator_new(amplifier, plan, &scene.loop);
-	CHECK(sim);
+	ASSERT_NE(NULL, sim);
 	sbdpd_amplifier_free(amplifier);
 	return sim;
 }
@@ -127,8 +127,8 @@ static void observe(void)
 		put(side + 2 * n,
 		    scene.injection * sbdpd_turn(GRID_HZ * (double)(START + n * each) / DAC_HZ));
 	}
-	CHECK_EQ(sbdpd_simulator_start(sim, scene.centre_hz, scene.rate_hz, START), 0);
-	CHECK_EQ(sbdpd_simulator_drift(sim, scene.drift_db, scene.drift_deg), 0);
+	ASSERT_EQ(sbdpd_simulator_start(sim, scene.centre_hz, scene.rate_hz, START), 0);
+	ASSERT_EQ(sbdpd_simulator_drift(sim, scene.drift_db, scene.drift_deg), 0);
 	scene.count = 0;
 	for (size_t n = 0; n < SAMPLES; n += scene.cut) {
 		const int16_t *separate[SBDPD_BANDS] = { side + 2 * (n / each) };
@@ -148,7 +148,7 @@ static size_t settled(void)
 
 static double complex sample(size_t m)
 {
-	CHECK_LE(m + 1, scene.count);
+	ASSERT_DOUBLE_LE(m + 1, scene.count);
 	return (scene.iq[2 * m] + scene.iq[2 * m + 1] * 1.0 * I) / SBDPD_SIMULATOR_FULL_SCALE;
 }
 
@@ -174,11 +174,11 @@ static void check_tone(double hz)
 {
 	double complex seen = tone(hz - scene.centre_hz + scene.loop.offset_hz);
 
-	CHECK_GE(cabs(seen), 0.01);
-	CHECK_LE(cabs(seen / expected(hz) - 1), 2e-3);
+	ASSERT_DOUBLE_GE(cabs(seen), 0.01);
+	ASSERT_DOUBLE_LE(cabs(seen / expected(hz) - 1), 2e-3);
 }
 
-TEST(a_spur_has_the_models_level_and_phase_at_any_rate_and_delay)
+TEST_F(unit, a_spur_has_the_models_level_and_phase_at_any_rate_and_delay)
 {
 	static const double cases[][2] = {
 		{ 7.68e6, 2.71e-6 }, { 3.84e6, 0 }, { DAC_HZ / 2, 41.234e-6 }, { DAC_HZ / 8, 1e-9 },
@@ -191,11 +191,11 @@ TEST(a_spur_has_the_models_level_and_phase_at_any_rate_and_delay)
 		observe();
 		check_tone(SPUR_HZ);
 		/* Nothing else is there: no carrier, no image and no folded product. */
-		CHECK_LE(power() / pow(cabs(tone(SPUR_HZ - scene.centre_hz)), 2), 1.0002);
+		ASSERT_DOUBLE_LE(power() / pow(cabs(tone(SPUR_HZ - scene.centre_hz)), 2), 1.0002);
 	}
 }
 
-TEST(a_wideband_receiver_sees_both_carriers)
+TEST_F(unit, a_wideband_receiver_sees_both_carriers)
 {
 	set_scene();
 	scene.centre_hz = 0;
@@ -206,7 +206,7 @@ TEST(a_wideband_receiver_sees_both_carriers)
 	check_tone(LOWER_HZ);
 }
 
-TEST(drift_and_the_frequency_offset_act_as_stated)
+TEST_F(unit, drift_and_the_frequency_offset_act_as_stated)
 {
 	set_scene();
 	scene.drift_db = 1;
@@ -216,7 +216,7 @@ TEST(drift_and_the_frequency_offset_act_as_stated)
 	check_tone(SPUR_HZ);
 }
 
-TEST(a_separate_dac_adds_its_own_delay_gain_and_phase)
+TEST_F(unit, a_separate_dac_adds_its_own_delay_gain_and_phase)
 {
 	for (int sign = -1; sign <= 1; sign += 2) {
 		set_scene();
@@ -229,7 +229,7 @@ TEST(a_separate_dac_adds_its_own_delay_gain_and_phase)
 	}
 }
 
-TEST(the_output_does_not_depend_on_the_cuts)
+TEST_F(unit, the_output_does_not_depend_on_the_cuts)
 {
 	static struct scene whole;
 
@@ -239,8 +239,8 @@ TEST(the_output_does_not_depend_on_the_cuts)
 	whole = scene;
 	scene.cut = 37;
 	observe();
-	CHECK_EQ(scene.count, whole.count);
-	CHECK(!memcmp(scene.iq, whole.iq, scene.count * 2 * sizeof(*scene.iq)));
+	ASSERT_EQ(scene.count, whole.count);
+	ASSERT_FALSE(memcmp(scene.iq, whole.iq, scene.count * 2 * sizeof(*scene.iq)));
 }
 
 static double db(double complex ratio)
@@ -248,7 +248,7 @@ static double db(double complex ratio)
 	return 20 * log10(cabs(ratio));
 }
 
-TEST(dc_image_and_noise_have_their_levels)
+TEST_F(unit, dc_image_and_noise_have_their_levels)
 {
 	double hz;
 
@@ -257,13 +257,13 @@ TEST(dc_image_and_noise_have_their_levels)
 	scene.loop.dc_dbfs = -50;
 	scene.loop.image_db = -30;
 	observe();
-	CHECK_LE(fabs(db(tone(0)) - scene.loop.gain_db + 50), 0.1);
-	CHECK_LE(fabs(db(tone(-hz) / tone(hz)) + 30), 0.1);
+	ASSERT_DOUBLE_LE(fabs(db(tone(0)) - scene.loop.gain_db + 50), 0.1);
+	ASSERT_DOUBLE_LE(fabs(db(tone(-hz) / tone(hz)) + 30), 0.1);
 	set_scene();
 	scene.loop.feedback = SBDPD_FEEDBACK_NOISE;
 	scene.loop.noise_dbfs_mhz = -60;
 	observe();
-	CHECK_LE(fabs(10 * log10(power() / 7.68) - scene.loop.gain_db + 60), 0.4);
+	ASSERT_DOUBLE_LE(fabs(10 * log10(power() / 7.68) - scene.loop.gain_db + 60), 0.4);
 }
 
 static double complex tone_with(const char *feedback, double side)
@@ -274,24 +274,24 @@ static double complex tone_with(const char *feedback, double side)
 	return tone(side * (SPUR_HZ - scene.centre_hz));
 }
 
-TEST(each_wrong_feedback_is_what_its_name_says)
+TEST_F(unit, each_wrong_feedback_is_what_its_name_says)
 {
 	double complex good = tone_with("good", 1);
 
-	CHECK_LE(db(tone_with("inverted", -1) / conj(good) - 1), -60);
-	CHECK_LE(db(tone_with("swapped", -1) / (I * conj(good)) - 1), -60);
-	CHECK_LE(db(tone_with("before", 1) / good), -60);
-	CHECK_LE(db(tone_with("unrelated", 1) / good), -25);
-	CHECK_LE(fabs(10 * log10(power()) - scene.loop.gain_db + 45), 1);
+	ASSERT_DOUBLE_LE(db(tone_with("inverted", -1) / conj(good) - 1), -60);
+	ASSERT_DOUBLE_LE(db(tone_with("swapped", -1) / (I * conj(good)) - 1), -60);
+	ASSERT_DOUBLE_LE(db(tone_with("before", 1) / good), -60);
+	ASSERT_DOUBLE_LE(db(tone_with("unrelated", 1) / good), -25);
+	ASSERT_DOUBLE_LE(fabs(10 * log10(power()) - scene.loop.gain_db + 45), 1);
 	tone_with("silent", 1);
-	CHECK(power() == 0);
+	ASSERT_TRUE(power() == 0);
 	tone_with("clipping", 1);
-	CHECK_GE(power(), 1.8);
-	CHECK_LE(power(), 2);
-	CHECK_EQ(sbdpd_feedback_parse("loud"), -EINVAL);
+	ASSERT_DOUBLE_GE(power(), 1.8);
+	ASSERT_DOUBLE_LE(power(), 2);
+	ASSERT_EQ(sbdpd_feedback_parse("loud"), -EINVAL);
 }
 
-TEST(impossible_settings_are_refused_and_full_scale_does_not_wrap)
+TEST_F(unit, impossible_settings_are_refused_and_full_scale_does_not_wrap)
 {
 	static int16_t dac[2 * PERIOD];
 	struct sbdpd_simulator *sim;
@@ -300,18 +300,20 @@ TEST(impossible_settings_are_refused_and_full_scale_does_not_wrap)
 	set_scene();
 	scene.loop.gain_db = -6;
 	sim = make(&plan);
-	CHECK_EQ(sbdpd_simulator_run(sim, dac, NULL, PERIOD, scene.iq), 0);
-	CHECK_EQ(sbdpd_simulator_start(sim, 0, 7e6, 0), -EINVAL);
-	CHECK_EQ(sbdpd_simulator_start(sim, 0, 0, 0), -EINVAL);
-	CHECK_EQ(sbdpd_simulator_start(sim, NAN, DAC_HZ, 0), -EINVAL);
-	CHECK_EQ(sbdpd_simulator_drift(sim, 30, 0), -EINVAL);
+	ASSERT_EQ(sbdpd_simulator_run(sim, dac, NULL, PERIOD, scene.iq), 0);
+	ASSERT_EQ(sbdpd_simulator_start(sim, 0, 7e6, 0), -EINVAL);
+	ASSERT_EQ(sbdpd_simulator_start(sim, 0, 0, 0), -EINVAL);
+	ASSERT_EQ(sbdpd_simulator_start(sim, NAN, DAC_HZ, 0), -EINVAL);
+	ASSERT_EQ(sbdpd_simulator_drift(sim, 30, 0), -EINVAL);
 	scene.loop.delay_s = -1;
-	CHECK_EQ(sbdpd_simulator_configure(sim, &scene.loop), -EINVAL);
+	ASSERT_EQ(sbdpd_simulator_configure(sim, &scene.loop), -EINVAL);
 	for (size_t n = 0; n < 2UL * PERIOD; n++)
 		dac[n] = INT16_MIN;
-	CHECK_EQ(sbdpd_simulator_start(sim, 0, DAC_HZ / 3, 0), 0);
+	ASSERT_EQ(sbdpd_simulator_start(sim, 0, DAC_HZ / 3, 0), 0);
 	scene.count = sbdpd_simulator_run(sim, dac, NULL, PERIOD, scene.iq);
 	/* The input is held at 1.5, where the terms come to 1.5 (1.66 + 0.33j), over the gain. */
-	CHECK_LE(fabs(cabs(sample(scene.count - 1)) - 0.59), 0.01);
+	ASSERT_DOUBLE_LE(fabs(cabs(sample(scene.count - 1)) - 0.59), 0.01);
 	sbdpd_simulator_free(sim);
 }
+
+TEST_HARNESS_MAIN

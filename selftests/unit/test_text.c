@@ -12,6 +12,7 @@
 #include "io/json.h"
 #include "io/lines.h"
 #include "scratch.h"
+#include "setup.h"
 
 static void check_numbers(void)
 {
@@ -30,17 +31,18 @@ static void check_numbers(void)
 	for (size_t n = 0; n < ITEMS(cases); n++) {
 		double value = -1;
 
-		CHECK_DONE(!sbdpd_number_parse(cases[n].text, cases[n].unit, &value));
-		CHECK_MSG(value == cases[n].value, "%s reads as %.17g", cases[n].text, value);
+		ASSERT_DONE(!sbdpd_number_parse(cases[n].text, cases[n].unit, &value));
+		ASSERT_TRUE(value == cases[n].value)
+			TH_LOG("%s reads as %.17g", cases[n].text, value);
 	}
 }
 
-TEST(numbers_read_exactly_however_they_are_spelt)
+TEST_F(unit, numbers_read_exactly_however_they_are_spelt)
 {
 	check_numbers();
 }
 
-TEST(doubtful_numbers_are_refused)
+TEST_F(unit, doubtful_numbers_are_refused)
 {
 	static const char *const bad[] = {
 		"", "M", "5 6", "5MM", "5 ms", "0x10", "nan", "inf", "1.2.3", "5e", "--5", "5%",
@@ -48,14 +50,14 @@ TEST(doubtful_numbers_are_refused)
 	double value;
 
 	for (size_t n = 0; n < ITEMS(bad); n++)
-		CHECK_REFUSED(sbdpd_number_parse(bad[n], "Hz", &value), "not a number in Hz");
-	CHECK_REFUSED(sbdpd_number_parse("1,920M", "Hz", &value), "decimals or thousands");
-	CHECK_REFUSED(sbdpd_number_parse("1e999", "Hz", &value), "too large");
-	CHECK_REFUSED(sbdpd_number_parse("3k", "dB", &value), "not a number in dB");
+		ASSERT_REFUSED(sbdpd_number_parse(bad[n], "Hz", &value), "not a number in Hz");
+	ASSERT_REFUSED(sbdpd_number_parse("1,920M", "Hz", &value), "decimals or thousands");
+	ASSERT_REFUSED(sbdpd_number_parse("1e999", "Hz", &value), "too large");
+	ASSERT_REFUSED(sbdpd_number_parse("3k", "dB", &value), "not a number in dB");
 }
 
 /* Turkish has both a decimal comma and a dotless i. */
-TEST(the_programs_locale_changes_nothing)
+TEST_F(unit, the_programs_locale_changes_nothing)
 {
 	float complex sample = 0.5 - 0.25 * I;
 	struct sbdpd_signal signal = { &sample, 1, 1920000.5 };
@@ -63,18 +65,18 @@ TEST(the_programs_locale_changes_nothing)
 	char folder[4096];
 
 	if (system("localedef -f ISO-8859-9 -i tr_TR ./local 2>/dev/null"))
-		ktap_skip("localedef cannot build tr_TR");
-	CHECK(getcwd(folder, sizeof(folder)) && !setenv("LOCPATH", folder, 1));
-	CHECK(setlocale(LC_ALL, "local") && !strcmp(localeconv()->decimal_point, ","));
+		SKIP(return, "localedef cannot build tr_TR");
+	ASSERT_TRUE(getcwd(folder, sizeof(folder)) && !setenv("LOCPATH", folder, 1));
+	ASSERT_TRUE(setlocale(LC_ALL, "local") && !strcmp(localeconv()->decimal_point, ","));
 	check_numbers();
-	CHECK_DONE(!sbdpd_signal_save(&signal, "a.csv", NULL) &&
-		   !sbdpd_signal_save(&signal, "a", NULL));
-	CHECK_TEXT(scratch_read("a.csv"), "0.5,-0.25\n");
-	CHECK_DONE(!sbdpd_signal_load(&signal, "a", NULL));
-	CHECK(signal.rate_hz == 1920000.5 && signal.samples[0] == sample);
+	ASSERT_DONE(!sbdpd_signal_save(&signal, "a.csv", NULL) &&
+		    !sbdpd_signal_save(&signal, "a", NULL));
+	ASSERT_CONTAINS(scratch_read("a.csv"), "0.5,-0.25\n");
+	ASSERT_DONE(!sbdpd_signal_load(&signal, "a", NULL));
+	ASSERT_TRUE(signal.rate_hz == 1920000.5 && signal.samples[0] == sample);
 	free(signal.samples);
 	scratch_text("b", "\1\1\1\1");
-	CHECK_DONE(!sbdpd_signal_load(&signal, "b", &raw));
+	ASSERT_DONE(!sbdpd_signal_load(&signal, "b", &raw));
 	free(signal.samples);
 	/* The C library keeps the locale's search path for good, which is no leak of ours. */
 	_exit(0);
@@ -86,70 +88,71 @@ static void check_text(const void *bytes, size_t count, const char *wanted)
 
 	scratch_write("text", bytes, count);
 	text = sbdpd_text_load("text");
-	CHECK_DONE(text);
-	CHECK_MSG(!strcmp(text, wanted), "read \"%s\", not \"%s\"", text, wanted);
+	ASSERT_DONE(text);
+	ASSERT_STREQ(text, wanted)
+		TH_LOG("read \"%s\", not \"%s\"", text, wanted);
 	free(text);
 }
 
-#define CHECK_DECODED(bytes, wanted) check_text(bytes, sizeof(bytes) - 1, wanted)
+#define ASSERT_DECODED(bytes, wanted) check_text(bytes, sizeof(bytes) - 1, wanted)
 
-TEST(every_encoding_and_line_ending_reads_alike)
+TEST_F(unit, every_encoding_and_line_ending_reads_alike)
 {
-	CHECK_DECODED("a\r\n\r\nb\rc\nd", "a\n\nb\nc\nd\n");
-	CHECK_DECODED("\xef\xbb\277a\xc3\xa9", "a\xc3\xa9\n");
-	CHECK_DECODED("\xff\376a\0\xe9\0\r\0\n\0", "a\xc3\xa9\n");
-	CHECK_DECODED("\xfe\xff\0a\xd8\x3d\xdc\xe1", "a\xf0\x9f\x93\xa1\n");
-	CHECK_DECODED("a\0\xac\x20", "a\xe2\x82\xac\n");
-	CHECK_DECODED("\0a\0b", "ab\n");
-	CHECK_DECODED("\xff\xfe\0\0a\0\0\0", "a\n");
-	CHECK_DECODED("\0\0\xfe\xff\0\0\0a", "a\n");
-	CHECK_DECODED("caf\xe9", "caf\xe9\n");
+	ASSERT_DECODED("a\r\n\r\nb\rc\nd", "a\n\nb\nc\nd\n");
+	ASSERT_DECODED("\xef\xbb\277a\xc3\xa9", "a\xc3\xa9\n");
+	ASSERT_DECODED("\xff\376a\0\xe9\0\r\0\n\0", "a\xc3\xa9\n");
+	ASSERT_DECODED("\xfe\xff\0a\xd8\x3d\xdc\xe1", "a\xf0\x9f\x93\xa1\n");
+	ASSERT_DECODED("a\0\xac\x20", "a\xe2\x82\xac\n");
+	ASSERT_DECODED("\0a\0b", "ab\n");
+	ASSERT_DECODED("\xff\xfe\0\0a\0\0\0", "a\n");
+	ASSERT_DECODED("\0\0\xfe\xff\0\0\0a", "a\n");
+	ASSERT_DECODED("caf\xe9", "caf\xe9\n");
 	scratch_write("text", "ab\nc\0d", 6);
-	CHECK_REFUSED(!sbdpd_text_load("text"), "text: line 2: this is not a text file");
+	ASSERT_REFUSED(!sbdpd_text_load("text"), "text: line 2: this is not a text file");
 	scratch_write("text", "\xff\376a\0b", 5);
-	CHECK_REFUSED(!sbdpd_text_load("text"), "cut off");
+	ASSERT_REFUSED(!sbdpd_text_load("text"), "cut off");
 }
 
-TEST(stray_bytes_become_replacement_characters)
+TEST_F(unit, stray_bytes_become_replacement_characters)
 {
 	char *text = sbdpd_text_to_utf8("\xc3\xa9\xe9-\xc0\xaf\xed\xa0\x80\xf0\x9f\x93\xa1\xe2");
 	json_t *string = json_string(text);
 
-	CHECK(string && !strncmp(text, "\xc3\xa9\xef\xbf\xbd-", 6));
-	CHECK_TEXT(text, "\xf0\x9f\x93\xa1");
+	ASSERT_TRUE(string && !strncmp(text, "\xc3\xa9\xef\xbf\xbd-", 6));
+	ASSERT_CONTAINS(text, "\xf0\x9f\x93\xa1");
 	json_decref(string);
 	free(text);
 }
 
-TEST(json_has_limits_and_names_the_line)
+TEST_F(unit, json_has_limits_and_names_the_line)
 {
 	size_t bytes = SBDPD_MAX_TEXT_BYTES + 2;
 	char *text = malloc(bytes);
 
-	CHECK(text);
+	ASSERT_NE(NULL, text);
 	scratch_write("deep.json", memset(text, '[', 100000), 100000);
-	CHECK_REFUSED(!sbdpd_json_load("deep.json"),
-		      "deep.json: it is nested deeper than the limit");
+	ASSERT_REFUSED(!sbdpd_json_load("deep.json"),
+		       "deep.json: it is nested deeper than the limit");
 	scratch_write("big.json", memset(text, ' ', bytes), bytes);
-	CHECK_REFUSED(!sbdpd_json_load("big.json"), "limit");
+	ASSERT_REFUSED(!sbdpd_json_load("big.json"), "limit");
 	free(text);
 	scratch_text("a.json", "\n{\n\"a\": 1,\n\"a\": 2}");
-	CHECK_REFUSED(!sbdpd_json_load("a.json"), "a.json: line 4 is not valid JSON: duplicate");
+	ASSERT_REFUSED(!sbdpd_json_load("a.json"), "a.json: line 4 is not valid JSON: duplicate");
 	scratch_text("a.json", " \r\n");
-	CHECK_REFUSED(!sbdpd_json_load("a.json"), "a.json: the file is empty");
-	CHECK_REFUSED(!sbdpd_json_load("."), "folder");
+	ASSERT_REFUSED(!sbdpd_json_load("a.json"), "a.json: the file is empty");
+	ASSERT_REFUSED(!sbdpd_json_load("."), "folder");
 }
 
-TEST(json_reads_back_as_it_was_written)
+TEST_F(unit, json_reads_back_as_it_was_written)
 {
 	json_t *root = json_pack("{s:[f, f, i], s:[[], {}, {s:s, s:n, s:b}]}", "a", 0.1, 1.0 / 3,
 				 -7, "b\"", "c", "[[\\\"\n", "d", "e", 1);
 	json_t *again;
 
-	CHECK_DONE(!sbdpd_json_save(root, "a.json"));
-	CHECK_TEXT(scratch_read("a.json"), "\"a\": [0.1, 0.3333333333333333, -7]");
+	ASSERT_DONE(!sbdpd_json_save(root, "a.json"));
+	ASSERT_CONTAINS(scratch_read("a.json"), "\"a\": [0.1, 0.3333333333333333, -7]");
 	again = sbdpd_json_load("a.json");
-	CHECK(json_equal(root, again));
+	ASSERT_TRUE(json_equal(root, again));
 	json_decref(root);
 	json_decref(again);
 }
@@ -161,7 +164,7 @@ static int list_setting(void *list, const struct sbdpd_setting *setting)
 	return 0;
 }
 
-TEST(config_files_keep_a_commands_own_quotes)
+TEST_F(unit, config_files_keep_a_commands_own_quotes)
 {
 	char list[1024] = "";
 
@@ -169,10 +172,12 @@ TEST(config_files_keep_a_commands_own_quotes)
 		     "# a comment\r\n\r\n  Rate = 61.44 MHz # the DAC\r\n--max_rate: 5M\n[ Track ]\n"
 		     "auto\nrig = 'my rig' --tag \"a #1\" 'x'\nprofile = \"a b#c.json\" ; note\n"
 		     "cc1 it's#1.cs16\n");
-	CHECK_DONE(!sbdpd_config_read("a.conf", list_setting, list));
-	CHECK_TEXT(list, "3 [] rate <61.44 MHz>\n4 [] max-rate <5M>\n6 [track] auto <alone>\n"
-		   "7 [track] rig <'my rig' --tag \"a #1\" 'x'>\n8 [track] profile <a b#c.json>\n"
-		   "9 [track] cc1 <it's#1.cs16>\n");
+	ASSERT_DONE(!sbdpd_config_read("a.conf", list_setting, list));
+	ASSERT_CONTAINS(list, "3 [] rate <61.44 MHz>\n4 [] max-rate <5M>\n6 [track] auto <alone>\n"
+			"7 [track] rig <'my rig' --tag \"a #1\" 'x'>\n8 [track] profile <a b#c.json>\n"
+			"9 [track] cc1 <it's#1.cs16>\n");
 	scratch_text("a.conf", "\n[track\n");
-	CHECK_REFUSED(sbdpd_config_read("a.conf", list_setting, list), "a.conf: line 2");
+	ASSERT_REFUSED(sbdpd_config_read("a.conf", list_setting, list), "a.conf: line 2");
 }
+
+TEST_HARNESS_MAIN

@@ -7,8 +7,8 @@
 #include <sbdpd/error.h>
 #include <sbdpd/tracker.h>
 
-#include "ktap.h"
 #include "lab.h"
+#include "setup.h"
 
 static struct sbdpd_tracker *tracker;
 static struct lab lab;
@@ -16,7 +16,8 @@ static struct lab lab;
 static void start(const struct sbdpd_profile *profile)
 {
 	tracker = sbdpd_tracker_new(lab.radio, &lab.options, profile);
-	CHECK_MSG(tracker, "%s", sbdpd_last_error());
+	ASSERT_NE(NULL, tracker)
+		TH_LOG("%s", sbdpd_last_error());
 }
 
 /* Returns how many of the steps were useful. */
@@ -27,8 +28,9 @@ static int step(int steps)
 	while (steps--) {
 		int result = sbdpd_tracker_step(tracker);
 
-		CHECK_MSG(result >= 0, "%s", sbdpd_last_error());
-		CHECK_EQ(lab.pilot.amplitude, 0);
+		ASSERT_TRUE(result >= 0)
+			TH_LOG("%s", sbdpd_last_error());
+		ASSERT_EQ(lab.pilot.amplitude, 0);
 		useful += result;
 	}
 	return useful;
@@ -47,7 +49,7 @@ static void stop(void)
 	lab_close(&lab);
 }
 
-TEST(drift_is_followed_where_frozen_coefficients_lose_it)
+TEST_F(unit, drift_is_followed_where_frozen_coefficients_lose_it)
 {
 	struct sbdpd_coeffs frozen;
 
@@ -60,21 +62,21 @@ TEST(drift_is_followed_where_frozen_coefficients_lose_it)
 	for (int i = 1; i <= 20; i++) {
 		lab_drift(&lab, i / 20.0, i);
 		for (unsigned int band = 0; band < 2 && !(i % 5); band++)
-			CHECK_GE(lab_suppression_db(&lab, band), 25);
+			ASSERT_DOUBLE_GE(lab_suppression_db(&lab, band), 25);
 		step(2);
 	}
-	CHECK_LE(lab_spur_db(&lab, NULL, 0) - lab_spur_db(&lab, &frozen, 0), 15);
+	ASSERT_DOUBLE_LE(lab_spur_db(&lab, NULL, 0) - lab_spur_db(&lab, &frozen, 0), 15);
 	stop();
 }
 
-TEST(a_sudden_change_of_the_amplifier_is_learnt_and_not_taken_back)
+TEST_F(unit, a_sudden_change_of_the_amplifier_is_learnt_and_not_taken_back)
 {
 	lab_defaults(&lab);
 	open_and_settle();
 	lab_drift(&lab, 1, 40);
 	step(5);
-	CHECK_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 30);
-	CHECK_EQ(lab.events[SBDPD_EVENT_REVERTED], 0);
+	ASSERT_DOUBLE_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 30);
+	ASSERT_EQ(lab.events[SBDPD_EVENT_REVERTED], 0);
 	stop();
 }
 
@@ -83,7 +85,7 @@ static void no_stream(struct lab *l, struct sbdpd_capture *capture, float *iq)
 	capture->flags = SBDPD_CAPTURE_NO_STREAM;
 }
 
-TEST(silence_a_stopped_stream_and_bad_feedback_pause_and_change_nothing)
+TEST_F(unit, silence_a_stopped_stream_and_bad_feedback_pause_and_change_nothing)
 {
 	lab_defaults(&lab);
 	open_and_settle();
@@ -93,22 +95,22 @@ TEST(silence_a_stopped_stream_and_bad_feedback_pause_and_change_nothing)
 		lab_set_gain(&lab, cause != 0);
 		lab.tamper = cause == 1 ? no_stream : NULL;
 		lab_set_feedback(&lab, cause == 2 ? SBDPD_FEEDBACK_SILENT : SBDPD_FEEDBACK_GOOD);
-		CHECK_EQ(step(5), 0);
-		CHECK_EQ(lab.events[SBDPD_EVENT_PAUSED], cause + 1);
+		ASSERT_EQ(step(5), 0);
+		ASSERT_EQ(lab.events[SBDPD_EVENT_PAUSED], cause + 1);
 		after = lab_coeffs(&lab);
-		CHECK(!memcmp(&before, &after, sizeof(before)));
+		ASSERT_FALSE(memcmp(&before, &after, sizeof(before)));
 
 		lab_set_gain(&lab, 1);
 		lab.tamper = NULL;
 		lab_set_feedback(&lab, SBDPD_FEEDBACK_GOOD);
-		CHECK_EQ(step(1), 1);
-		CHECK_EQ(lab.events[SBDPD_EVENT_RESUMED], cause + 1);
+		ASSERT_EQ(step(1), 1);
+		ASSERT_EQ(lab.events[SBDPD_EVENT_RESUMED], cause + 1);
 	}
-	CHECK_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 35);
+	ASSERT_DOUBLE_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 35);
 	stop();
 }
 
-TEST(feedback_that_is_bad_from_the_start_is_an_error)
+TEST_F(unit, feedback_that_is_bad_from_the_start_is_an_error)
 {
 	int result;
 
@@ -119,13 +121,13 @@ TEST(feedback_that_is_bad_from_the_start_is_an_error)
 	do
 		result = sbdpd_tracker_step(tracker);
 	while (!result && lab.captures < 5);
-	CHECK_EQ(result, -ENOLINK);
-	CHECK_EQ(lab_coeffs(&lab).peak[0], 0);
-	CHECK_EQ(lab.pilot.amplitude, 0);
+	ASSERT_EQ(result, -ENOLINK);
+	ASSERT_EQ(lab_coeffs(&lab).peak[0], 0);
+	ASSERT_EQ(lab.pilot.amplitude, 0);
 	stop();
 }
 
-TEST(a_level_seen_before_needs_no_relearning_even_after_a_restart)
+TEST_F(unit, a_level_seen_before_needs_no_relearning_even_after_a_restart)
 {
 	struct sbdpd_profile *saved;
 
@@ -133,30 +135,30 @@ TEST(a_level_seen_before_needs_no_relearning_even_after_a_restart)
 	open_and_settle();
 	lab_set_gain(&lab, 0.6);
 	step(6);
-	CHECK_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 35);
-	CHECK_EQ(sbdpd_profile_levels(sbdpd_tracker_profile(tracker)), 2);
+	ASSERT_DOUBLE_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 35);
+	ASSERT_EQ(sbdpd_profile_levels(sbdpd_tracker_profile(tracker)), 2);
 
 	lab_set_gain(&lab, 1);
-	CHECK_LE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 20);
-	CHECK_EQ(step(1), 0);
-	CHECK_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 35);
+	ASSERT_DOUBLE_LE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 20);
+	ASSERT_EQ(step(1), 0);
+	ASSERT_DOUBLE_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), 35);
 
-	CHECK_EQ(sbdpd_profile_save(sbdpd_tracker_profile(tracker), "state.json"), 0);
+	ASSERT_EQ(sbdpd_profile_save(sbdpd_tracker_profile(tracker), "state.json"), 0);
 	stop();
 	saved = sbdpd_profile_load("state.json");
-	CHECK(saved);
+	ASSERT_NE(NULL, saved);
 	lab_defaults(&lab);
 	lab.gain = 0.6;
 	lab_open(&lab);
 	start(saved);
 	sbdpd_profile_free(saved);
-	CHECK_EQ(step(1), 1);
-	CHECK_GE(sbdpd_tracker_report(tracker, 0)->before.level_dbc -
-		 sbdpd_tracker_report(tracker, 0)->after.level_dbc, 35);
+	ASSERT_EQ(step(1), 1);
+	ASSERT_DOUBLE_GE(sbdpd_tracker_report(tracker, 0)->before.level_dbc -
+			 sbdpd_tracker_report(tracker, 0)->after.level_dbc, 35);
 	stop();
 }
 
-TEST(a_step_up_to_a_new_level_never_makes_it_worse)
+TEST_F(unit, a_step_up_to_a_new_level_never_makes_it_worse)
 {
 	lab_defaults(&lab);
 	lab.gain = 0.5;
@@ -164,12 +166,12 @@ TEST(a_step_up_to_a_new_level_never_makes_it_worse)
 	lab_set_gain(&lab, 1);
 	for (int i = 0; i < 5; i++) {
 		step(1);
-		CHECK_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), i < 4 ? 0 : 35);
+		ASSERT_DOUBLE_GE(lab_suppression_db(&lab, SBDPD_IM3_UPPER), i < 4 ? 0 : 35);
 	}
 	stop();
 }
 
-TEST(limits_turn_a_sub_band_on_and_off_with_hysteresis)
+TEST_F(unit, limits_turn_a_sub_band_on_and_off_with_hysteresis)
 {
 	struct sbdpd_limit limit = { -1e9, 1e9, 0, 1e6 };
 	struct sbdpd_limits limits = { &limit, 1, .power_dbm = 20, .margin_db = 3,
@@ -184,14 +186,16 @@ TEST(limits_turn_a_sub_band_on_and_off_with_hysteresis)
 	lab_defaults(&lab);
 	lab.options.limits = &limits;
 	lab_open(&lab);
-	CHECK_EQ(sbdpd_measure(lab.radio, LAB_UPPER, 0, spur), 0);
+	ASSERT_EQ(sbdpd_measure(lab.radio, LAB_UPPER, 0, spur), 0);
 	level_dbm = sbdpd_limits_judge(&limits, &spur[0]).level_dbm_mhz;
 	start(NULL);
 	for (size_t i = 0; i < sizeof(steps) / sizeof(steps[0]); i++) {
 		limit.level_dbm = level_dbm + steps[i].margin_db;
 		step(2);
-		CHECK_EQ(lab_coeffs(&lab).mask, steps[i].on);
+		ASSERT_EQ(lab_coeffs(&lab).mask, steps[i].on);
 	}
-	CHECK_EQ(lab.events[SBDPD_EVENT_ORDER], 2);
+	ASSERT_EQ(lab.events[SBDPD_EVENT_ORDER], 2);
 	stop();
 }
+
+TEST_HARNESS_MAIN

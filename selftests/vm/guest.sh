@@ -22,9 +22,18 @@ die() {
 
 # The running kernel, in the cache's layout, for systems without Debian's packages.
 host_kernel() {
-	local folder=$build/kernel-host release image module
+	local folder release image module
 
 	release=$(uname -r)
+	folder=$build/kernel-$release
+	mkdir -p "$build"
+	# Another guest may be starting from it.
+	exec 9>"$build/.lock"
+	flock 9
+	if [[ -e $folder/release ]]; then
+		echo "$folder"
+		return
+	fi
 	rm -rf "$folder"
 	mkdir -p "$folder/modules"
 	for image in "/lib/modules/$release/vmlinuz" "/boot/vmlinuz-$release" ""; do
@@ -34,7 +43,6 @@ host_kernel() {
 		die "Linux $release needs a readable image and its headers"
 	ln -s "$image" "$folder/vmlinuz"
 	ln -s "/lib/modules/$release/build" "$folder/build"
-	echo "$release" >"$folder/release"
 	modprobe -qaD -S "$release" virtio_{pci,console} 9pnet_virtio 9p industrialio |
 		awk '$1 == "insmod" && !seen[$2]++ { print $2 }' | while read -r module; do
 		image=${module##*/}
@@ -45,6 +53,7 @@ host_kernel() {
 		*) cat ;;
 		esac <"$module" >"$folder/modules/${image%.ko*}.ko"
 	done || true
+	echo "$release" >"$folder/release"
 	echo "$folder"
 }
 
@@ -85,10 +94,13 @@ guest_make() {
 
 # add_libraries FILE...: what these need, and what that needs.
 add_libraries() {
-	local name folder added=()
+	local name names folder added=()
 
-	for name in $(LC_ALL=C readelf -dlW "$@" 2>/dev/null |
-		sed -n 's/.*\(Shared library: \[\|interpreter: \)\(.*\)\]/\2/p' | sort -u); do
+	command -v readelf >/dev/null || die "readelf is not installed"
+	# It fails on the scripts among the files.
+	names=$({ LC_ALL=C readelf -dlW "$@" 2>/dev/null || true; } |
+		sed -n 's/.*\(Shared library: \[\|interpreter: \)\(.*\)\]/\2/p' | sort -u)
+	for name in $names; do
 		if [[ $name == /* ]]; then
 			[[ -e $stage$name ]] || install -D "$sysroot$name" "$stage$name"
 			continue
@@ -118,11 +130,11 @@ add_tool() {
 
 # guest_stage FOLDER: the guest's files, in $stage.
 guest_stage() {
-	local tool file folder
+	local tool folder
 
 	stage=$1
 	folder=$stage/lib/modules/$(<"$linux/release")
-	mkdir -p "$folder" "$stage"/{bin,dev,etc,proc,root,run,selftests,sys,tmp,usr/bin}
+	mkdir -p "$folder" "$stage"/{bin,dev,etc,proc,root,run,sys,tmp,usr/bin}
 	ln -s lib "$stage/lib64"
 	ln -s ../lib "$stage/usr/lib"
 	ln -s ../lib "$stage/usr/lib64"
@@ -136,22 +148,24 @@ guest_stage() {
 	for tool in iiod iio_{attr,info,readdev,reg,writedev}; do
 		add_tool "$tool" /usr/bin
 	done
-	cp "$programs/sbdpd" "$top/selftests/run-tests" "$stage/usr/bin/"
-	cp -r "$top"/selftests/{ktap.sh,released} "$stage/selftests/"
-	for file in "$top"/selftests/kernel/*; do
-		case $file in
-		*/test_*.c) cp "$programs/selftests/kernel/$(basename "$file" .c)" "$stage/selftests/" ;;
-		*.[ch]) ;;
-		*) cp -r "$file" "$stage/selftests/" ;;
-		esac
-	done
-	add_libraries "$stage"/{bin,usr/bin,selftests}/*
+	cp "$programs/sbdpd" "$stage/usr/bin/"
+	add_libraries "$stage"/{bin,usr/bin}/*
 	# glibc opens this one by name to end a thread.
 	find "$sysroot"/{usr/,}{"lib/$triplet",lib64}/libgcc_s.so.1 -exec cp {} "$stage/lib/" \; \
 		-quit 2>/dev/null || true
 
 	find "$linux/modules" "$modules" -name '*.ko' -exec cp -t "$folder" {} +
 	depmod -b "$stage" "${folder##*/}" 2>/dev/null
+}
+
+guest_add_kselftests() {
+	"$top/mk/need" kselftest || die "cannot install the packages"
+	# Here and not within the build, which is silent.
+	"$top/selftests/vm/fetch" source >/dev/null || die "cannot get the source of Linux"
+	guest_make kselftest-install KSELFTEST_INSTALL_PATH="$stage/kselftest"
+	# run_kselftest.sh wants more of this than busybox has.
+	add_tool timeout /usr/bin
+	add_libraries "$stage"/{usr/bin/timeout,kselftest/sbdpd/test_*}
 }
 
 # guest_pack FILE
