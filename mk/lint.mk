@@ -63,6 +63,7 @@ $(O)/%.tidy: % .clang-tidy
 
 $(O)/%.shellcheck: % .shellcheckrc
 	shellcheck -f gcc $<
+	/usr/bin/python3 mk/unfailing.py $<
 	$(passed)
 
 $(O)/%.mypy: %

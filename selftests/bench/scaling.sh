@@ -3,6 +3,7 @@
 # Runs "sbdpd apply" on each kind of input, and again on ten times as much of it. It fails
 # if the time grows much faster than the input, or if the memory grows at all.
 set -euo pipefail
+shopt -s inherit_errexit
 
 profile=$(realpath "$(dirname "$0")/../unit/profile-v1.json")
 scratch=$(mktemp -d)

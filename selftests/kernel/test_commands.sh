@@ -43,7 +43,8 @@ devices_are_listed_and_chosen() {
 	expect_text shown "4 blocks of 256 carrier samples"
 	expect_text shown "latency:    4."
 	sbdpd list >listed
-	grep -q 'sbdpd0 .*no plan' listed && grep -q 'sbdpd1 .*7.68 MHz' listed
+	grep -q 'sbdpd0 .*no plan' listed
+	grep -q 'sbdpd1 .*7.68 MHz' listed
 	refused "name one" show
 	refused "has no plan" send -d sbdpd0 --generate
 }
@@ -70,9 +71,10 @@ profiles_and_masks() {
 	sbdpd load --quiet learnt.json
 	sbdpd save saved.json
 	cmp learnt.json saved.json
-	sbdpd disable --json IM3- | tr -d ' ' | grep -qF '"mask":["im3+"]'
+	sbdpd disable --json IM3- | tr -d ' ' | grep -F '"mask":["im3+"]' >/dev/null
 	sbdpd disable --quiet
-	[ $(($(cat /sys/class/sbdpd/sbdpd0/mask))) = 0 ]
+	mask=$(cat /sys/class/sbdpd/sbdpd0/mask)
+	[ $((mask)) = 0 ]
 	sbdpd enable --quiet
 	sbdpd plan --quiet --composite
 	shows '"mask":["im3+","im3-"]'
@@ -80,11 +82,12 @@ profiles_and_masks() {
 	# The files' kind of input wins, and the DAC gets what apply writes.
 	exec 3</dev/sbdpd-sim0
 	cat <&3 >dac.raw &
+	reader=$!
 	exec 3<&-
 	sbdpd send --cc1 'a é' --cc2 b
-	wait $!
+	wait "$reader"
 	sbdpd apply --quiet --cc1 'a é' --cc2 b --profile learnt.json -o - | cmp - dac.raw
-	sbdpd stats | grep -q '^samples_in  *4800$'
+	sbdpd stats | grep '^samples_in  *4800$' >/dev/null
 
 	sbdpd plan --quiet --f1 700k 2>warning
 	expect_text warning "coefficients are gone"
@@ -95,6 +98,7 @@ a_stream_is_guarded_and_reported() {
 	sbdpd save small.json
 	sbdpd plan --quiet --f1 700k
 	sbdpd monitor --count 3 >events 2>ready &
+	monitor=$!
 	await "the monitor" grep -q listening ready
 	simulate
 	send --generate --repeat
@@ -104,7 +108,7 @@ a_stream_is_guarded_and_reported() {
 	refused "stop the program" simulate --background
 	sbdpd disable --quiet
 	stop "$sender"
-	wait $!
+	wait "$monitor"
 	[ "$(awk '{ printf "%s", $2 }' events)" = started:updated:stopped: ] || fail "$(cat events)"
 }
 
@@ -112,7 +116,8 @@ speed_times_the_kernel() {
 	small_device
 	sbdpd speed --duration 50ms --json | tr -d ' ' >report
 	expect_text report '"dac_rate_hz":7680000'
-	expect_text report "\"isa\":\"$(cat /sys/class/sbdpd/sbdpd0/isa)\""
+	isa=$(cat /sys/class/sbdpd/sbdpd0/isa)
+	expect_text report "\"isa\":\"$isa\""
 	grep -q '"sustained_rate_hz":[1-9]' report
 	[ "$(counter blocks)" = 0 ]
 	refused Nyquist speed --bands im7

@@ -30,7 +30,7 @@ through_a_rough_receiver() {
 }
 
 iiod_listens() {
-	netstat -ltn | grep -q :30431
+	netstat -ltn | grep :30431 >/dev/null
 }
 
 through_iiod_and_a_wideband_receiver() {

@@ -63,7 +63,7 @@ systemd_accepts_the_unit() {
 	find "$root" -name sbdpd-track.service -exec cp {} . \;
 	sed -i "s|^ExecStart=|&$root|" sbdpd-track.service
 	systemd-analyze verify --man=no ./sbdpd-track.service 2>&1 | tee complaints
-	! grep sbdpd complaints
+	expect_status 1 grep sbdpd complaints
 }
 
 # One boot: DKMS's modules, the udev rule, both examples, and the service's command line.

@@ -9,7 +9,7 @@ same_bytes() {
 	make_workload
 	# shellcheck disable=SC2016
 	vm --arch "$1" --kernel "$2" --share . --timeout 600 -- '
-		set -e
+		set -eo pipefail
 		cd /share
 		set -- --cc1 a.sigmf-meta --cc2 b.sigmf-meta
 		sbdpd apply -q "$@" --profile profile.json --isa neon -o - >apply.raw

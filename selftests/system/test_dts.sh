@@ -48,8 +48,8 @@ the_binding_refuses_bad_nodes() {
 }
 
 the_binding_names_what_the_driver_reads() {
-	diff <(grep -oh '"linux,[a-z-]*"' "$top"/kernel/*.c | tr -d '"' | sort -u) \
-		<(grep -o 'linux,[a-z-]*' "$binding" | sort -u)
+	grep -oh '"linux,[a-z-]*"' "$top"/kernel/*.c | tr -d '"' | sort -u >in-driver
+	grep -o 'linux,[a-z-]*' "$binding" | sort -u | diff in-driver -
 }
 
 each_overlay_moves_the_channel() {
@@ -58,9 +58,10 @@ each_overlay_moves_the_channel() {
 	vendor_tree ''
 	for board in pluto zcu102-ad9361 zcu102-adrv9009; do
 		"$dts/apply-overlay" "$board" base.dtb out.dtb
-		[[ -z $(complaints out.dtb) ]] || fail "$(complaints out.dtb)"
-		[[ $(fdtget out.dtb /predistorter dmas) == "$(fdtget base.dtb /fpga-axi/dds dmas)" ]]
-		[[ -z $(fdtget -p out.dtb /fpga-axi/dds) ]]
+		complaints out.dtb | diff /dev/null -
+		fdtget base.dtb /fpga-axi/dds dmas >channel
+		fdtget out.dtb /predistorter dmas | diff channel -
+		fdtget -p out.dtb /fpga-axi/dds | diff /dev/null -
 		fdtget out.dtb /fpga-axi/adc dmas >/dev/null
 	done
 }

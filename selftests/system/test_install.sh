@@ -12,8 +12,7 @@ root=$(mktemp -d)
 trap 'rm -rf "$root"' EXIT
 prefix=$root/opt/sbdpd
 
-git clone -q "file://$top" "$root/clone" &&
-	make -s -C "$root/clone" -j"${JOBS:-$(nproc)}" install PREFIX=/opt/sbdpd DESTDIR="$root" ||
-	exit
+git clone -q "file://$top" "$root/clone" || exit
+make -s -C "$root/clone" -j"${JOBS:-$(nproc)}" install PREFIX=/opt/sbdpd DESTDIR="$root" || exit
 rm -rf "$root/clone"
 ktap_run "${installed_tests[@]}"

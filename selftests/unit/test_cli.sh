@@ -12,8 +12,10 @@ carriers() {
 	sbdpd generate -q -o b --duration 2ms --seed 2
 }
 
-subcommands() {
-	sbdpd --help | awk '/^  [a-z]/ { print $1 }'
+find_subcommands() {
+	sbdpd --help | awk '/^  [a-z]/ { print $1 }' >subcommands
+	expect_text subcommands apply
+	mapfile -t subcommands <subcommands
 }
 
 # refused STATUS TEXT ARGUMENT...: one line that holds the text, and nothing else.
@@ -26,26 +28,29 @@ refused() {
 every_subcommand_has_help_a_man_page_and_completion() {
 	local name
 
+	find_subcommands
 	sbdpd help --man .
 	sbdpd help --bash-completion >completion
-	for name in $(subcommands); do
+	for name in "${subcommands[@]}"; do
 		sbdpd "$name" --help >text
 		expect_text text Examples:
 		expect_text "sbdpd-$name.1" ".SH EXAMPLES"
 		expect_text sbdpd.1 "sbdpd\\-$name"
 		expect_text completion "$name:*)"
-		[[ -z $(grep '^ *-.*--' text | grep -o -e '^ *\(-., \)\?--[a-z0-9-]*' | tr -d ' ' |
-			sed 's/.*--//' | sort | uniq -d) ]] || fail "$name has an option twice"
+		grep '^ *-.*--' text | grep -o -e '^ *\(-., \)\?--[a-z0-9-]*' | tr -d ' ' |
+			sed 's/.*--//' | sort | uniq -d >twice
+		[[ ! -s twice ]] || fail "$name has an option twice"
 	done
 }
 
 every_example_uses_real_options() {
 	local name word
 
-	for name in $(subcommands); do
+	find_subcommands
+	for name in "${subcommands[@]}"; do
 		sbdpd "$name" --help >"$name.help"
 	done
-	for name in $(subcommands); do
+	for name in "${subcommands[@]}"; do
 		sed '1,/^Examples:/d; /^ *#/d' "$name.help"
 	done | awk '{ for (n = 1; n <= NF; n++)
 		if ($n ~ /sbdpd$/) name = $(n + 1); else if ($n ~ /^--[a-z]/) print name, $n }' |
@@ -114,9 +119,10 @@ apply_gives_the_same_bytes_from_any_form_and_path() {
 		sbdpd apply --cc1 - --input-format cf32 --cc2 b.csv --input-format2 csv \
 			--input-rate '1,92 MHz' --profile "$profile" --bands IM3 -o - | cmp - tx.sigmf-data
 	sbdpd apply "${pair[@]}" --profile "$profile" --bands none -o - >plain
-	! cmp -s plain tx.sigmf-data || fail "the profile changed nothing"
+	expect_status 1 cmp -s plain tx.sigmf-data
 	sbdpd apply "${pair[@]}" --f1 5M --f2 -5M --rate 61.44M --bw1 1.08M --bw2 1.08M -o - | cmp - plain
-	[[ -z $(tail -c 4 plain | tr -d '\0\1\377') ]] || fail "the tail was not pushed out"
+	tail -c 4 plain | tr -d '\0\1\377' >last
+	[[ -s plain && ! -s last ]] || fail "the tail was not pushed out"
 }
 
 apply_refuses_and_leaves_the_old_output() {
@@ -158,6 +164,7 @@ a_composite_stream_passes_unchanged_but_for_the_delay() {
 	sbdpd apply --composite both --bands none --json -o tx >out
 	expect_text out '"offset_hz": [9100000, -4300000]'
 	delay=$(sed 's/.*"delay_dac_samples": \([0-9]*\).*/\1/' out)
+	[[ -s both.sigmf-data ]]
 	cmp -n "$(wc -c <both.sigmf-data)" -i "0:$((4 * delay))" both.sigmf-data tx.sigmf-data
 }
 

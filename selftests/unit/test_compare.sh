@@ -14,7 +14,8 @@ on_short_carriers() {
 
 # expect_below FILE ROW COLUMN BOUND
 expect_below() {
-	awk -v row="$2" -v column="$3" -v bound="$4" '$1 == row && $column < bound { found = 1 }
+	awk -v row="$2" -v column="$3" -v bound="$4" '
+		$1 == row && $column ~ /^-?[0-9]/ && $column + 0 < bound { found = 1 }
 		END { exit !found }' "$1" || fail "$2 is not below $4 in: $(cat "$1")"
 }
 
