@@ -11,7 +11,6 @@
 #include "io/number.h"
 
 #define PEEK_SAMPLES	(1 << 21)
-#define PEEK_BINS	16384
 #define RAISED_SAMPLES	4096
 
 int sbdpd_feed_open(struct sbdpd_feed *feed, const char *path,
@@ -60,15 +59,14 @@ static int read_ahead(struct sbdpd_feed *feed)
 	return got < 0 ? (int)got : 0;
 }
 
-struct sbdpd_spectrum *sbdpd_feed_peek(struct sbdpd_feed *feed)
+struct sbdpd_spectrum *sbdpd_feed_peek(struct sbdpd_feed *feed, size_t bins, size_t segments)
 {
 	struct sbdpd_spectrum *spectrum;
-	size_t bins = PEEK_BINS;
 	float complex block[512];
 
 	if (!feed->ahead && read_ahead(feed))
 		return NULL;
-	while (bins > 256 && 8 * bins > feed->ahead_count)
+	while (bins > 256 && segments * bins > feed->ahead_count)
 		bins /= 2;
 	spectrum = sbdpd_spectrum_new(feed->rate_hz, bins);
 	for (size_t done = 0; spectrum && done < feed->ahead_count; done += 512) {

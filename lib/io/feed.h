@@ -46,8 +46,11 @@ int sbdpd_feed_open(struct sbdpd_feed *feed, const char *path,
 		    const struct sbdpd_read_options *options);
 void sbdpd_feed_close(struct sbdpd_feed *feed);
 
-/* Both come before the first read. The peek makes the spectrum of the file's start, or NULL. */
-struct sbdpd_spectrum *sbdpd_feed_peek(struct sbdpd_feed *feed);
+/*
+ * Both come before the first read. The peek makes the spectrum of the file's start, or NULL. It
+ * halves @bins until that many @segments fit.
+ */
+struct sbdpd_spectrum *sbdpd_feed_peek(struct sbdpd_feed *feed, size_t bins, size_t segments);
 int sbdpd_feed_raise(struct sbdpd_feed *feed, unsigned int factor, double width_hz);
 
 /* As sbdpd_reader_read_ci16(). */

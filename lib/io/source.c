@@ -4,16 +4,15 @@
 #include <string.h>
 
 #include <sbdpd/source.h>
-#include <sbdpd/spectrum.h>
 
 #include "core/error.h"
 #include "core/rate.h"
 #include "io/feed.h"
 #include "io/number.h"
+#include "io/suggest.h"
+#include "io/watch.h"
 
 #define BLOCK_SAMPLES	4096
-/* A composite stream's carriers are recovered at this much above their width, or more. */
-#define ROOM_FOR_SKIRTS	1.6
 
 /* @ratio is 0 until a plan is set. @padding counts carrier samples. */
 struct sbdpd_source {
@@ -22,6 +21,9 @@ struct sbdpd_source {
 	unsigned int ratio;
 	double carrier_rate_hz;
 	uint64_t padding[2];
+	bool watching;
+	bool closely;
+	struct sbdpd_watch watch;
 	int16_t block[2][2 * BLOCK_SAMPLES];
 };
 
@@ -58,6 +60,7 @@ void sbdpd_source_free(struct sbdpd_source *source)
 		return;
 	sbdpd_feed_close(&source->feed[0]);
 	sbdpd_feed_close(&source->feed[1]);
+	sbdpd_watch_release(&source->watch);
 	free(source);
 }
 
@@ -81,109 +84,11 @@ static struct sbdpd_number_text mhz(double hz)
 	return sbdpd_number_format(hz / 1e6);
 }
 
-static uint32_t widest(const struct sbdpd_plan *plan)
-{
-	return plan->width_hz[plan->width_hz[1] > plan->width_hz[0]];
-}
-
-/* The narrowest range about 0 Hz that holds all but a trace of the power, in whole bins. */
-static int suggest_width(struct sbdpd_source *source, unsigned int carrier, uint32_t *width_hz)
-{
-	struct sbdpd_spectrum *spectrum = sbdpd_feed_peek(&source->feed[carrier]);
-	double rate_hz = source->feed[carrier].rate_hz, low = 0, high = rate_hz, total, grain_hz;
-
-	if (!spectrum)
-		return -errno;
-	total = sbdpd_spectrum_power(spectrum, 0, rate_hz);
-	grain_hz = pow(10, ceil(log10(rate_hz / 2000)));
-	while (high - low > grain_hz / 16) {
-		double middle = (low + high) / 2;
-
-		if (sbdpd_spectrum_power(spectrum, 0, middle) < 0.998 * total)
-			low = middle;
-		else
-			high = middle;
-	}
-	sbdpd_spectrum_free(spectrum);
-	if (!total)
-		return sbdpd_fail(ENODATA,
-				  "%s: it is silent or too short to show a width; give --bw%u",
-				  name(source, carrier), carrier + 1);
-	*width_hz = (uint32_t)fmin(ceil(high / grain_hz) * grain_hz, 0.95 * rate_hz);
-	return 0;
-}
-
-static int suggest_for_carriers(struct sbdpd_source *source, struct sbdpd_plan *plan)
-{
-	uint32_t native[2];
-
-	for (unsigned int c = 0; c < 2; c++) {
-		native[c] = sbdpd_rate_ratio(plan->dac_rate_hz, source->feed[c].rate_hz);
-		if (plan->dac_rate_hz && !native[c])
-			return sbdpd_fail(EINVAL,
-					  "%s: its rate, %s MHz, does not divide the DAC's %s MHz; resample it or change the DAC rate",
-					  name(source, c), mhz(source->feed[c].rate_hz).text,
-					  mhz(plan->dac_rate_hz).text);
-		if (!plan->width_hz[c] && suggest_width(source, c, &plan->width_hz[c]))
-			return -errno;
-	}
-	if (plan->carrier_rate_hz || !plan->dac_rate_hz)
-		return 0;
-	for (unsigned int ratio = SBDPD_MAX_RATIO; ratio; ratio--) {
-		uint32_t rate_hz = plan->dac_rate_hz / ratio;
-
-		if (native[0] % ratio || native[1] % ratio)
-			continue;
-		plan->carrier_rate_hz = rate_hz;
-		if (widest(plan) <= 0.95 * rate_hz)
-			break;
-	}
-	return 0;
-}
-
-static int find_carriers(struct sbdpd_source *source, struct sbdpd_plan *plan)
-{
-	struct sbdpd_spectrum *spectrum = sbdpd_feed_peek(&source->feed[0]);
-	bool placed = plan->offset_hz[0] || plan->offset_hz[1];
-	bool swapped = plan->offset_hz[1] > plan->offset_hz[0];
-	double offset_hz[2], width_hz[2];
-	int err;
-
-	if (!spectrum)
-		return -errno;
-	err = sbdpd_spectrum_find_carriers(spectrum, offset_hz, width_hz);
-	sbdpd_spectrum_free(spectrum);
-	if (err)
-		return sbdpd_fail(-err, "%s: %s; give --f1, --f2, --bw1 and --bw2", name(source, 0),
-				  sbdpd_last_error());
-	for (unsigned int c = 0; c < 2; c++) {
-		if (!placed)
-			plan->offset_hz[c] = (int32_t)offset_hz[c];
-		if (!plan->width_hz[c])
-			plan->width_hz[c] = (uint32_t)width_hz[c ^ swapped];
-	}
-	return 0;
-}
-
-static int suggest_for_composite(struct sbdpd_source *source, struct sbdpd_plan *plan)
-{
-	if (!plan->dac_rate_hz)
-		plan->dac_rate_hz = sbdpd_source_rate(source, 0);
-	if (!plan->width_hz[0] || !plan->width_hz[1] || !(plan->offset_hz[0] || plan->offset_hz[1]))
-		if (find_carriers(source, plan))
-			return -errno;
-	if (!plan->carrier_rate_hz)
-		plan->carrier_rate_hz = plan->dac_rate_hz /
-			sbdpd_rate_divisor(plan->dac_rate_hz, ROOM_FOR_SKIRTS * widest(plan),
-					   plan->dac_rate_hz, SBDPD_MAX_RATIO, true);
-	return 0;
-}
-
 int sbdpd_source_suggest(struct sbdpd_source *source, struct sbdpd_plan *plan)
 {
 	plan->input = source->composite ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_CARRIERS;
-	return source->composite ? suggest_for_composite(source, plan) :
-				   suggest_for_carriers(source, plan);
+	return source->composite ? sbdpd_suggest_for_composite(source->feed, plan) :
+				   sbdpd_suggest_for_carriers(source->feed, plan);
 }
 
 static int raise_carrier(struct sbdpd_source *source, unsigned int c, const struct sbdpd_plan *plan)
@@ -216,10 +121,26 @@ int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_plan *plan)
 	for (unsigned int c = 0; c < 2 && !source->composite; c++)
 		if (raise_carrier(source, c, plan))
 			return -errno;
+	if (source->watching &&
+	    sbdpd_watch_start(&source->watch, plan, sbdpd_reader_length(source->feed[0].reader)))
+		return -errno;
 	plan->input = source->composite ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_CARRIERS;
 	source->carrier_rate_hz = sbdpd_plan_carrier_rate(plan);
 	source->ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
 	return 0;
+}
+
+void sbdpd_source_watch(struct sbdpd_source *source, bool closely)
+{
+	source->watching = source->composite;
+	source->closely = closely;
+}
+
+int sbdpd_source_check_carriers(const struct sbdpd_source *source)
+{
+	if (!source->watch.spectrum || !sbdpd_watch_check(&source->watch))
+		return 0;
+	return sbdpd_fail(ENODATA, "%s: %s", name(source, 0), sbdpd_last_error());
 }
 
 size_t sbdpd_source_stride(const struct sbdpd_source *source)
@@ -249,6 +170,8 @@ static ssize_t read_composite(struct sbdpd_source *source, int16_t *in, size_t s
 
 	if (got <= 0)
 		return got;
+	if (source->watch.spectrum)
+		sbdpd_watch_add(&source->watch, in, got, source->closely);
 	whole = ((size_t)got + source->ratio - 1) / source->ratio;
 	memset(in + 2 * got, 0, 2 * (whole * source->ratio - got) * sizeof(*in));
 	return (ssize_t)whole;
@@ -339,6 +262,7 @@ ssize_t sbdpd_source_load(struct sbdpd_source *source, int16_t **in, size_t max_
 	ssize_t count;
 
 	*in = NULL;
+	source->closely = true;
 	count = source->ratio ? load(source, in, max_samples) : no_plan();
 	if (count < 0) {
 		free(*in);

@@ -168,6 +168,23 @@ a_composite_stream_passes_unchanged_but_for_the_delay() {
 	cmp -n "$(wc -c <both.sigmf-data)" -i "0:$((4 * delay))" both.sigmf-data tx.sigmf-data
 }
 
+# The third comes up only after the part in which the plan is found.
+a_late_third_carrier_is_refused_or_with_a_given_plan_named() {
+	local raw=(--composite all.cs16 --input-rate 61.44M)
+
+	sbdpd generate -q -o a --duration 35ms
+	sbdpd apply -q --cc1 a --cc2 a --f1 5M --f2 -5M --rate 61.44M -o all.cs16
+	sbdpd apply "${raw[@]}" --profile "$profile" -o /dev/null 2>err
+	expect_status 1 grep third err
+	carriers
+	sbdpd apply -q "${pair[@]}" --f1 5M --f2 -12M --rate 61.44M -o - >>all.cs16
+	refused 1 'a third carrier, near -1' apply -q "${raw[@]}" --bands none -o tx
+	[[ ! -e tx.sigmf-data ]] || fail "it left an output"
+	refused 1 'a third carrier, near -1' measure -q "${raw[@]}" --f1 5M --f2 -5M --rig false
+	sbdpd apply "${raw[@]}" --profile "$profile" -o /dev/null 2>err
+	expect_text err 'a third carrier, near -1'
+}
+
 a_separate_dac_gets_a_file_of_its_own() {
 	carriers
 	sed 's/"separate": \[/&"im3+"/' "$profile" >two.json
@@ -185,4 +202,5 @@ ktap_run every_subcommand_has_help_a_man_page_and_completion every_example_uses_
 	a_config_file_stands_below_the_command_line json_holds_any_name \
 	apply_gives_the_same_bytes_from_any_form_and_path apply_refuses_and_leaves_the_old_output \
 	apply_says_what_it_padded a_composite_stream_passes_unchanged_but_for_the_delay \
+	a_late_third_carrier_is_refused_or_with_a_given_plan_named \
 	a_separate_dac_gets_a_file_of_its_own

@@ -200,6 +200,8 @@ static int stream(struct job *job)
 		cli_progress((double)job->samples / length, "%.1f s of signal",
 			     (double)job->samples / job->plan.carrier_rate_hz);
 	}
+	if (cli_source_confirm(job->source))
+		return CLI_FAILED;
 	memset(job->in, 0,
 	       job->block_samples * sbdpd_source_stride(job->source) * sizeof(*job->in));
 	for (size_t step; tail; tail -= step) {

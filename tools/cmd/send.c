@@ -85,10 +85,14 @@ static int choose_plan(struct job *job, struct sbdpd_plan *plan)
 static int prepare_input(struct job *job, const struct sbdpd_plan *plan)
 {
 	if (job->source) {
+		/* A close watch could make the stream underrun. */
+		sbdpd_source_watch(job->source, false);
 		job->length = sbdpd_source_length(job->source);
 		if (!loop && !(repeat && job->length * (int64_t)job->stride <= KEPT_VALUES))
 			return CLI_OK;
 		job->length = sbdpd_source_load(job->source, &job->waveform, 0);
+		if (job->length >= 0)
+			return cli_source_confirm(job->source);
 	} else {
 		job->length = sbdpd_test_input(&job->waveform, plan, &test);
 	}

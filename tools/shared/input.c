@@ -5,6 +5,7 @@
 
 static const char *carrier_path[2], *composite_path, *format[2];
 static double rate_hz[2], gain_db, composite_rate_hz;
+static bool expects_two, refused;
 
 const struct cli_option cli_raw_options[] = {
 	CLI_HZ("input-rate", &rate_hz[0], "the sample rate of files that state none: raw and CSV",
@@ -78,6 +79,7 @@ int cli_source_open(struct sbdpd_source **source)
 	if (!*source)
 		return cli_fail_library();
 	check_rates(*source);
+	sbdpd_source_watch(*source, false);
 	composite_rate_hz = composite_path ? sbdpd_source_exact_rate(*source, 0) : 0;
 	return CLI_OK;
 }
@@ -87,10 +89,28 @@ double cli_composite_rate(void)
 	return composite_rate_hz;
 }
 
+void cli_source_expect_two(struct sbdpd_source *source)
+{
+	expects_two = true;
+	sbdpd_source_watch(source, true);
+}
+
+int cli_source_confirm(const struct sbdpd_source *source)
+{
+	if (!expects_two || !sbdpd_source_check_carriers(source))
+		return CLI_OK;
+	refused = true;
+	return cli_fail("%s; to take it as two, give --f1, --f2, --bw1 and --bw2",
+			sbdpd_last_error());
+}
+
 void cli_source_close(struct sbdpd_source *source)
 {
 	if (!source)
 		return;
+	if (!refused && sbdpd_source_check_carriers(source))
+		cli_warn("%s; the plan holds two, so the spurs that it makes are neither measured nor cancelled",
+			 sbdpd_last_error());
 	for (unsigned int c = 0; c < 2; c++)
 		if (sbdpd_source_padding(source, c))
 			cli_warn("%s is shorter than %s, and was padded with %.6g ms of silence",

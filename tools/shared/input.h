@@ -20,7 +20,13 @@ struct sbdpd_read_options cli_read_options(void);
 int cli_source_open(struct sbdpd_source **source);
 /* The exact rate of the composite file that was opened, or 0. */
 double cli_composite_rate(void);
-/* Warns of anything that reading had to pad or limit, and frees @source, which may be NULL. */
+/*
+ * Where the plan was found in the input's start, a third carrier further on is an error, which
+ * the confirmation gives after reading. It returns an exit status.
+ */
+void cli_source_expect_two(struct sbdpd_source *source);
+int cli_source_confirm(const struct sbdpd_source *source);
+/* Warns of a third carrier and of what was padded or limited; frees @source, which may be NULL. */
 void cli_source_close(struct sbdpd_source *source);
 
 #endif

@@ -129,7 +129,7 @@ static int open_on_files(struct cli_loop *loop, struct sbdpd_plan *plan, uint32_
 	if (!status) {
 		samples = sbdpd_source_load(source, &loop->input,
 					    MAX_DAC_SAMPLES / sbdpd_plan_timing(plan).ratio);
-		status = samples < 0 ? cli_fail_library() : CLI_OK;
+		status = samples < 0 ? cli_fail_library() : cli_source_confirm(source);
 	}
 	cli_source_close(source);
 	loop->lo_hz = cli_tx_lo_hz();

@@ -139,7 +139,9 @@ int cli_plan(struct sbdpd_plan *plan, struct sbdpd_source *source, uint32_t mask
 		return status;
 	if (sbdpd_plan_check(plan, mask) || (source && sbdpd_source_set_plan(source, plan)))
 		return cli_fail_library();
-	if (measured)
+	if (source && measured) {
+		cli_source_expect_two(source);
 		note_findings(plan);
+	}
 	return CLI_OK;
 }

@@ -3,6 +3,8 @@
 #ifndef SBDPD_SOURCE_H
 #define SBDPD_SOURCE_H
 
+#include <stdbool.h>
+
 #include <sbdpd/api.h>
 #include <sbdpd/params.h>
 #include <sbdpd/samples.h>
@@ -54,9 +56,11 @@ SBDPD_API double sbdpd_source_exact_rate(const struct sbdpd_source *source, unsi
  *
  * It sets the kind of input and the widths. Two carriers give the lowest carrier rate that
  * suits both them and the DAC. A composite stream gives the DAC rate, a carrier rate, and,
- * if both are zero, the offsets, the upper one first. Pipes work too.
+ * if both are zero, the offsets, the upper one first. Pipes work too. A tone gets a width that
+ * suits learning.
  *
- * Return: 0, or a negative errno value.
+ * Return: 0, or a negative errno value: -ENODATA if it has to look for a composite stream's
+ * carriers, and there are not just two.
  */
 SBDPD_API int sbdpd_source_suggest(struct sbdpd_source *source, struct sbdpd_plan *plan);
 
@@ -70,6 +74,22 @@ SBDPD_API int sbdpd_source_suggest(struct sbdpd_source *source, struct sbdpd_pla
  * Return: 0, or -EINVAL if the files' rates do not suit the plan.
  */
 SBDPD_API int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_plan *plan);
+
+/**
+ * sbdpd_source_watch() - look out for a third carrier while a composite stream is read
+ * @source: the source; the first call comes before sbdpd_source_set_plan()
+ * @closely: look at all of the stream, as sbdpd_source_load() always does. Otherwise the cost is
+ *	slight, and a carrier must last a 64th of the time before it.
+ */
+SBDPD_API void sbdpd_source_watch(struct sbdpd_source *source, bool closely);
+
+/**
+ * sbdpd_source_check_carriers() - whether the watch has seen only the plan's two carriers
+ * @source: the source
+ *
+ * Return: 0, or -ENODATA with a message that places the third.
+ */
+SBDPD_API int sbdpd_source_check_carriers(const struct sbdpd_source *source);
 
 /**
  * sbdpd_source_stride() - the size of one carrier sample's input

@@ -122,7 +122,7 @@ static int use_files(struct compare_result *result, int16_t **input, size_t *sam
 	if (!status) {
 		count = sbdpd_source_load(source, input,
 					  (size_t)ceil(SECONDS * plan->carrier_rate_hz));
-		status = count < 0 ? cli_fail_library() : CLI_OK;
+		status = count < 0 ? cli_fail_library() : cli_source_confirm(source);
 		*samples = count;
 	}
 	cli_source_close(source);

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Fills in what a plan leaves at zero from the start of its files. */
+#ifndef SBDPD_IO_SUGGEST_H
+#define SBDPD_IO_SUGGEST_H
+
+#include <sbdpd/params.h>
+
+#include "io/feed.h"
+
+int sbdpd_suggest_for_carriers(struct sbdpd_feed feed[2], struct sbdpd_plan *plan);
+int sbdpd_suggest_for_composite(struct sbdpd_feed *feed, struct sbdpd_plan *plan);
+
+#endif
