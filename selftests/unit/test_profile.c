@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +10,8 @@
 
 #include "scratch.h"
 #include "dsp/random.h"
+#include "io/json.h"
+#include "io/profile.h"
 #include "setup.h"
 
 static const struct sbdpd_plan plan = {
@@ -166,6 +169,168 @@ TEST_F(unit, only_the_kind_of_input_may_differ_from_the_plan)
 	ASSERT_REFUSED(sbdpd_profile_match(profile, &other),
 		       "second offset is 4.999999 MHz, not 6 MHz");
 	sbdpd_profile_free(profile);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): a profile is five levels deep. */
+static void annotate(json_t *value, int *count)
+{
+	const char *key;
+	json_t *member;
+
+	for (size_t n = 0; n < json_array_size(value); n++)
+		annotate(json_array_get(value, n), count);
+	json_object_foreach(value, key, member)
+		annotate(member, count);
+	if (json_is_object(value))
+		json_object_set_new(value, "x-note", json_pack("[i, {s:n}]", ++*count, "deeper"));
+}
+
+/* A Gram matrix of delayed copies of one random sequence for each term. */
+static struct sbdpd_gram *random_gram(unsigned int terms, unsigned int taps)
+{
+	struct sbdpd_gram *gram = calloc(1, sizeof(*gram));
+	double complex x[SBDPD_MAX_TERMS][8];
+	size_t size = (size_t)terms * taps;
+	uint64_t seed = size;
+
+	*gram = (struct sbdpd_gram){ .terms = terms, .taps = taps, .peak = { 11000, 11020 } };
+	for (size_t n = 0; n < 8 * (size_t)terms; n++)
+		x[n / 8][n % 8] = sbdpd_random_noise(&seed) / 3.0;
+	for (size_t row = 0; row < size; row++)
+		for (size_t column = 0; column < size; column++)
+			for (size_t n = 0; n < 8; n++)
+				gram->entry[row * size + column] +=
+					conj(x[row % terms][(n + row / terms) % 8]) *
+					x[column % terms][(n + column / terms) % 8];
+	return gram;
+}
+
+/* Writes the first format's profile with a record, and an unknown key in every object. */
+static json_t *annotated(const char *path)
+{
+	struct sbdpd_profile *profile = sbdpd_profile_load(first_format());
+	struct sbdpd_gram *gram = random_gram(3, 2);
+	json_t *root;
+	int count = 0;
+
+	ASSERT_DONE(profile && !sbdpd_profile_set_gram(profile, 0, gram));
+	ASSERT_DONE(sbdpd_profile_set_dac_rate(profile, 61440000.25));
+	ASSERT_DONE(!sbdpd_profile_save(profile, path));
+	root = sbdpd_json_load(path);
+	annotate(root, &count);
+	ASSERT_GE(count, 13);
+	ASSERT_DONE(!sbdpd_json_save(root, path));
+	sbdpd_profile_free(profile);
+	free(gram);
+	return root;
+}
+
+static bool holds(const char *path, const json_t *wanted)
+{
+	json_t *root = sbdpd_json_load(path);
+	bool same = json_equal(root, wanted);
+
+	json_decref(root);
+	return same;
+}
+
+TEST_F(unit, unknown_keys_survive_at_every_depth_and_in_a_copy)
+{
+	json_t *wanted = annotated("a.json");
+	struct sbdpd_profile *profile = sbdpd_profile_load("a.json"), *copy;
+
+	ASSERT_DONE(profile);
+	copy = sbdpd_profile_copy(profile);
+	sbdpd_profile_free(profile);
+	ASSERT_DONE(copy && !sbdpd_profile_save(copy, "b.json"));
+	ASSERT_TRUE(holds("b.json", wanted));
+
+	/* What was removed does not come back with them. */
+	ASSERT_DONE(!sbdpd_profile_set_level(copy, -19.5, NULL));
+	ASSERT_DONE(!sbdpd_profile_set_gram(copy, 0, NULL) && !sbdpd_profile_save(copy, "b.json"));
+	json_array_clear(json_object_get(wanted, "levels"));
+	json_object_del(json_object_get(wanted, "signal_grams"), "im3+");
+	ASSERT_TRUE(holds("b.json", wanted));
+	sbdpd_profile_free(copy);
+	json_decref(wanted);
+}
+
+TEST_F(unit, saving_over_a_profile_keeps_what_still_applies)
+{
+	json_t *wanted = annotated("a.json");
+	struct sbdpd_profile *old = sbdpd_profile_load(first_format()), *again;
+	struct sbdpd_coeffs coeffs = *sbdpd_profile_coeffs(old);
+	struct sbdpd_profile *fresh = sbdpd_profile_new(sbdpd_profile_plan(old), &coeffs);
+
+	ASSERT_DONE(!sbdpd_profile_save_over(fresh, "a.json", 0));
+	ASSERT_TRUE(holds("a.json", wanted));
+
+	coeffs.band[0].weight[0][0].re++;
+	ASSERT_DONE(!sbdpd_profile_set_coeffs(fresh, &coeffs));
+	ASSERT_DONE(!sbdpd_profile_save_over(fresh, "a.json", 61439999.75));
+	ASSERT_CONTAINS(scratch_read("a.json"), "x-note");
+	again = sbdpd_profile_load("a.json");
+	ASSERT_DONE(again);
+	ASSERT_FALSE(memcmp(sbdpd_profile_coeffs(again), &coeffs, sizeof(coeffs)));
+	ASSERT_FALSE(sbdpd_profile_levels(again) || sbdpd_profile_gram(again, 0));
+	ASSERT_TRUE(sbdpd_profile_dac_rate(again) == 61439999.75);
+
+	scratch_text("a.json", "no profile");
+	ASSERT_DONE(!sbdpd_profile_save_over(fresh, "a.json", 0));
+	ASSERT_CONTAINS(scratch_read("a.json"), "sbdpd-profile");
+	sbdpd_profile_free(again);
+	sbdpd_profile_free(fresh);
+	sbdpd_profile_free(old);
+	json_decref(wanted);
+}
+
+TEST_F(unit, the_largest_gram_matrix_reads_back_exactly)
+{
+	struct sbdpd_gram *gram = random_gram(SBDPD_MAX_TERMS, SBDPD_MAX_TAPS);
+	struct sbdpd_profile *profile = sbdpd_profile_new(&plan, NULL), *again;
+	const struct sbdpd_gram *got;
+
+	ASSERT_DONE(!sbdpd_profile_set_gram(profile, 1, gram));
+	ASSERT_DONE(!sbdpd_profile_save(profile, "a.json"));
+	ASSERT_LE(strlen(scratch_read("a.json")), 40000);
+	again = sbdpd_profile_load("a.json");
+	ASSERT_DONE(again);
+	got = sbdpd_profile_gram(again, 1);
+	ASSERT_TRUE(got && !sbdpd_profile_gram(again, 0));
+	ASSERT_TRUE(got->terms == gram->terms && got->taps == gram->taps && got->peak[1] == 11020);
+	for (size_t n = 0; n < ITEMS(gram->entry); n++) {
+		ASSERT_TRUE(got->entry[n] == sbdpd_profile_gram(profile, 1)->entry[n]);
+		ASSERT_DOUBLE_LE(cabs(got->entry[n] - gram->entry[n]), 1e-14);
+	}
+	gram->entry[1] = NAN;
+	ASSERT_REFUSED(sbdpd_profile_set_gram(profile, 1, gram), "row 1, column 2");
+	sbdpd_profile_free(again);
+	sbdpd_profile_free(profile);
+	free(gram);
+}
+
+TEST_F(unit, a_bad_gram_matrix_is_refused)
+{
+	static const struct { const char *taps, *peak, *rows, *cause; } records[] = {
+		{ "5", "99", "[1, 0]", "\"taps\" must be a whole number from 1 to 4" },
+		{ "1", "9", "[1, 0]", "peaks must be" },
+		{ "1", "99", "", "1 to 15 terms" },
+		{ "2", "99", "[1, 0]", "row 1 must list 4 numbers" },
+		{ "1", "99", "[-1, 0]", "row 1, column 1" },
+		{ "1", "99", "[1, 0, 3, 0], [1, 0]", "row 1, column 2" },
+	};
+	const char *text = scratch_read(first_format());
+
+	for (size_t n = 0; n < ITEMS(records); n++) {
+		char edited[4096];
+
+		snprintf(edited, sizeof(edited),
+			 "{\"signal_grams\": {\"im3-\": {\"taps\": %s, \"peak_counts\": [99, %s], \"rows\": [%s]}},%s",
+			 records[n].taps, records[n].peak, records[n].rows, text + 1);
+		scratch_text("bad.json", edited);
+		ASSERT_REFUSED(!sbdpd_profile_load("bad.json"), records[n].cause);
+		ASSERT_CONTAINS(sbdpd_last_error(), "bad.json: signal_grams: im3-: ");
+	}
 }
 
 TEST_HARNESS_MAIN
