@@ -7,6 +7,7 @@
 
 #include "core/error.h"
 #include "dsp/fft.h"
+#include "dsp/keying.h"
 #include "dsp/random.h"
 #include "dsp/vector.h"
 
@@ -28,6 +29,22 @@ struct modulator {
 	float complex *symbol;
 };
 
+/* Each at the width that its figures are known for. */
+static const struct {
+	double width_hz;
+	struct sbdpd_keying keying;
+} keyed[] = {
+	[SBDPD_TONE] = { 1, { .levels = 2, .baud_hz = 0.1, .deviation_hz = 0, .bt = 1 } },
+	[SBDPD_GMSK] = { 400e3, { 2, 1625e3 / 6, 1625e3 / 24, 0.3 } },
+	[SBDPD_4FSK] = { 12.5e3, { 4, 4800, 1944, 0.5 } },
+	[SBDPD_FM] = { 12.5e3, { 256, 6000, 2500, 0.3 } },
+};
+
+static bool is_multicarrier(const struct sbdpd_test_carrier *carrier)
+{
+	return carrier->modulation <= SBDPD_OFDM_QAM64;
+}
+
 static double spacing_hz(const struct sbdpd_test_carrier *carrier)
 {
 	return fmin(SPACING_HZ, carrier->width_hz / MIN_SUBCARRIERS);
@@ -45,7 +62,7 @@ static int check(const struct sbdpd_test_carrier *carrier)
 	if (!(carrier->width_hz > 0 && carrier->width_hz <= 0.9 * carrier->rate_hz))
 		return sbdpd_fail(EINVAL,
 				  "the width must be above zero and at most 90%% of the rate");
-	if (carrier->rate_hz / spacing_hz(carrier) > MAX_SYMBOL)
+	if (is_multicarrier(carrier) && carrier->rate_hz / spacing_hz(carrier) > MAX_SYMBOL)
 		return sbdpd_fail(EINVAL, "the rate is too high for so narrow a carrier; lower it");
 	if (!(samples >= 16 && samples <= MAX_SAMPLES))
 		return sbdpd_fail(EINVAL,
@@ -57,7 +74,7 @@ static int check(const struct sbdpd_test_carrier *carrier)
 		return sbdpd_fail(EINVAL, "the crest factor must be 0 to 30 dB");
 	if (!(carrier->duty >= 0 && carrier->duty <= 1))
 		return sbdpd_fail(EINVAL, "the duty must be 0 to 1");
-	if (carrier->modulation > SBDPD_OFDM_QAM64)
+	if (carrier->modulation > SBDPD_FM)
 		return sbdpd_fail(EINVAL, "there is no modulation %u", carrier->modulation);
 	return 0;
 }
@@ -97,7 +114,7 @@ static void fill(struct modulator *m, float complex *x, size_t count)
 	}
 }
 
-static int modulate(const struct sbdpd_test_carrier *carrier, float complex *x, size_t count)
+static int make_symbols(const struct sbdpd_test_carrier *carrier, float complex *x, size_t count)
 {
 	struct modulator m = { .modulation = carrier->modulation, .random = carrier->seed };
 	int err = 0;
@@ -117,6 +134,29 @@ static int modulate(const struct sbdpd_test_carrier *carrier, float complex *x, 
 	free(m.data);
 	free(m.symbol);
 	return err;
+}
+
+static int make_two_tones(const struct sbdpd_test_carrier *carrier, float complex *x, size_t count)
+{
+	double cycles = floor(carrier->width_hz / 2 / carrier->rate_hz * (double)count + 1e-6);
+
+	if (!cycles)
+		return sbdpd_fail(EINVAL, "tones %g Hz apart need a length of at least %g s",
+				  carrier->width_hz, 2 / carrier->width_hz);
+	for (size_t n = 0; n < count; n++)
+		x[n] = (float)cos(2 * M_PI * cycles * (double)n / (double)count);
+	return 0;
+}
+
+static int modulate(const struct sbdpd_test_carrier *carrier, float complex *x, size_t count)
+{
+	if (is_multicarrier(carrier))
+		return make_symbols(carrier, x, count);
+	if (carrier->modulation == SBDPD_TWO_TONES)
+		return make_two_tones(carrier, x, count);
+	return sbdpd_key(&keyed[carrier->modulation].keying,
+			 carrier->rate_hz * keyed[carrier->modulation].width_hz / carrier->width_hz,
+			 carrier->seed, x, count);
 }
 
 /* Silences the gaps between bursts, and returns the share of the samples that is left. */
@@ -148,10 +188,12 @@ static void shape(const struct sbdpd_test_carrier *carrier, struct sbdpd_fft *ff
 		  float complex *x, size_t count)
 {
 	double edge = carrier->width_hz / 2 / carrier->rate_hz, on = gate(carrier, x, count);
+	bool clipped = is_multicarrier(carrier) && carrier->papr_db;
 	double power;
 
-	for (int rounds = carrier->papr_db ? CLIP_ROUNDS : 0;; rounds--) {
-		sbdpd_fft_lowpass(fft, x, edge, 1.1 * edge);
+	for (int rounds = clipped ? CLIP_ROUNDS : 0;; rounds--) {
+		if (is_multicarrier(carrier) || on < 1)
+			sbdpd_fft_lowpass(fft, x, edge, 1.1 * edge);
 		power = sbdpd_mean_power(x, count) / on;
 		if (!rounds)
 			break;
