@@ -18,7 +18,7 @@ LIBRARY = {
     "lib/compare": "compare",
     "lib/learn": "learner measure tracker",
     "lib/radio": "radio",
-    "lib/sim": "amplifier feeder fit simulator",
+    "lib/sim": "amplifier feeder fit impairments simulator",
     "lib/iio": "board receiver",
     "lib/device": "device sender",
     "lib/io": "plot profile samples source text",

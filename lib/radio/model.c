@@ -6,6 +6,7 @@
 #include "core/error.h"
 #include "radio/model.h"
 #include "radio/playback.h"
+#include "sim/impairments.h"
 
 struct model {
 	struct sbdpd_playback playback;
@@ -35,8 +36,9 @@ static int observe(struct model *model, struct sbdpd_capture *capture)
 	const struct sbdpd_playback *playback = &model->playback;
 	double carrier_rate_hz = playback->plan.carrier_rate_hz;
 	size_t wait = (size_t)((model->max_delay_s + 64 / capture->rate_hz) * carrier_rate_hz);
-	size_t room = (size_t)((double)(playback->out_samples + wait) * capture->rate_hz /
-			       carrier_rate_hz) + SBDPD_MAX_RATIO + 2;
+	size_t room = sbdpd_fast_clock_room((size_t)((double)(playback->out_samples + wait) *
+						     capture->rate_hz / carrier_rate_hz) +
+					    SBDPD_MAX_RATIO);
 	int16_t *counts = calloc(2 * room, sizeof(*counts));
 
 	free(model->observation);
@@ -107,11 +109,24 @@ struct sbdpd_radio *sbdpd_model_radio(const struct sbdpd_plan *plan, const int16
 	return NULL;
 }
 
+struct sbdpd_radio *sbdpd_radio_new_impaired(const struct sbdpd_plan *plan, const int16_t *input,
+					     size_t samples,
+					     const struct sbdpd_amplifier *amplifier,
+					     const struct sbdpd_simulation *simulation,
+					     const struct sbdpd_impairments *impairments)
+{
+	struct sbdpd_simulator *simulator;
+	struct sbdpd_radio *radio = sbdpd_model_radio(plan, input, samples, amplifier, simulation,
+						      &simulator);
+
+	if (radio)
+		sbdpd_simulator_impair(simulator, impairments);
+	return radio;
+}
+
 struct sbdpd_radio *sbdpd_radio_new_model(const struct sbdpd_plan *plan, const int16_t *input,
 					  size_t samples, const struct sbdpd_amplifier *amplifier,
 					  const struct sbdpd_simulation *simulation)
 {
-	struct sbdpd_simulator *simulator;
-
-	return sbdpd_model_radio(plan, input, samples, amplifier, simulation, &simulator);
+	return sbdpd_radio_new_impaired(plan, input, samples, amplifier, simulation, NULL);
 }

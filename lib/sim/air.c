@@ -8,6 +8,7 @@
 #include "core/error.h"
 #include "dsp/random.h"
 #include "sim/air.h"
+#include "sim/impairments.h"
 
 #define CHUNK_DAC_SAMPLES	16384
 /* The simulator starts from silence, so its first samples show a step that never went out. */
@@ -93,7 +94,7 @@ static int allocate(struct sbdpd_air *air)
 		if (!air->past[dac])
 			return sbdpd_no_memory();
 	}
-	air->observation = calloc(CHUNK_DAC_SAMPLES + 1, 2 * sizeof(int16_t));
+	air->observation = calloc(sbdpd_fast_clock_room(CHUNK_DAC_SAMPLES), 2 * sizeof(int16_t));
 	return air->observation ? 0 : sbdpd_no_memory();
 }
 
@@ -196,6 +197,7 @@ int sbdpd_air_start(struct sbdpd_air *air, const struct sbdpd_air_capture *captu
 	air->heard = air->sent - least(air->lag, air->sent - air->oldest);
 	air->unsettled = SETTLE_SAMPLES;
 	plan_break(air, capture);
+	sbdpd_simulator_impair(air->simulator, capture->impairments);
 	return sbdpd_simulator_configure(air->simulator, &loop) ?:
 	       sbdpd_simulator_drift(air->simulator, capture->drift_gain_db,
 				     capture->drift_phase_deg) ?:

@@ -22,6 +22,7 @@ struct sbdpd_air;
  * @gain_db: added to the loop's gain
  * @drift_gain_db: see sbdpd_simulator_drift()
  * @drift_phase_deg: likewise
+ * @impairments: see sbdpd_simulator_impair()
  * @overflow: the receiver loses samples a little way in
  * @underrun: the DACs idle a little way in
  */
@@ -31,6 +32,7 @@ struct sbdpd_air_capture {
 	double gain_db;
 	double drift_gain_db;
 	double drift_phase_deg;
+	const struct sbdpd_impairments *impairments;
 	bool overflow;
 	bool underrun;
 };

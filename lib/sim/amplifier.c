@@ -96,19 +96,26 @@ int sbdpd_amplifier_add_drive(struct sbdpd_amplifier *amplifier, double change_d
 	return err;
 }
 
-double sbdpd_amplifier_reach_hz(const struct sbdpd_amplifier *amplifier,
-				const struct sbdpd_plan *plan)
+double sbdpd_order_reach_hz(int order, const struct sbdpd_plan *plan)
 {
 	double spacing = fabs((double)plan->offset_hz[0] - plan->offset_hz[1]);
 	double outer = fmax(fabs((double)plan->offset_hz[0]), fabs((double)plan->offset_hz[1]));
 	double width = fmax(plan->width_hz[0], plan->width_hz[1]);
-	int k = 0;
+	int k = order / 2;
 
-	for (size_t i = 0; i < amplifier->info.count; i++)
-		if (amplifier->terms[i].order / 2 > k)
-			k = amplifier->terms[i].order / 2;
 	/* The injection breeds products past the amplifier's own order. */
 	return outer + (k + 2) * (spacing + width / 2);
+}
+
+double sbdpd_amplifier_reach_hz(const struct sbdpd_amplifier *amplifier,
+				const struct sbdpd_plan *plan)
+{
+	int order = 1;
+
+	for (size_t i = 0; i < amplifier->info.count; i++)
+		if (amplifier->terms[i].order > order)
+			order = amplifier->terms[i].order;
+	return sbdpd_order_reach_hz(order, plan);
 }
 
 double complex sbdpd_amplifier_response(const struct sbdpd_amplifier *amplifier, int order, int lag,

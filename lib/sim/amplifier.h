@@ -39,6 +39,7 @@ static inline double complex sbdpd_turn(double cycles)
 const struct sbdpd_amplifier_info *sbdpd_amplifier_find(const char *name);
 
 /* How far from the LO the products reach that are strong enough to matter. */
+double sbdpd_order_reach_hz(int order, const struct sbdpd_plan *plan);
 double sbdpd_amplifier_reach_hz(const struct sbdpd_amplifier *amplifier,
 				const struct sbdpd_plan *plan);
 

@@ -2,7 +2,6 @@
 #include <strings.h>
 
 #include "core/error.h"
-#include "dsp/random.h"
 #include "sim/converter.h"
 
 #define CLIPPING_DB	40
@@ -59,6 +58,18 @@ struct sbdpd_simulation sbdpd_simulation_rough(void)
 	return rough;
 }
 
+struct sbdpd_simulation sbdpd_simulation_realistic(void)
+{
+	struct sbdpd_simulation realistic = sbdpd_simulation_rough();
+
+	realistic.gain_db = 0;
+	realistic.noise_dbfs_mhz = -83;
+	realistic.offset_hz = -56e3;
+	realistic.dc_dbfs = -63;
+	realistic.image_db = -54;
+	return realistic;
+}
+
 int sbdpd_simulation_check(const struct sbdpd_simulation *simulation)
 {
 	const struct {
@@ -110,15 +121,12 @@ void sbdpd_converter_set(struct sbdpd_converter *converter,
 	converter->stranger.level = (float)(counts * sbdpd_amplitude(STRANGER_DBFS) / two_poles);
 }
 
-/* Nearly Gaussian and of power 1: each part is the sum of four random bytes. */
+/* Of power 1. */
 static float complex quick_noise(uint64_t *state)
 {
-	uint64_t bits = sbdpd_random(state);
-	uint64_t pairs = (bits & 0x00ff00ff00ff00ffULL) + (bits >> 8 & 0x00ff00ff00ff00ffULL);
-	uint32_t sums = (uint32_t)pairs + (uint32_t)(pairs >> 32);
+	struct sbdpd_fixed noise = sbdpd_fixed_noise(state);
 
-	return sbdpd_from_parts((int)(sums & 0xffff) - 510, (int)(sums >> 16) - 510) *
-	       (1 / 209.02f);
+	return sbdpd_from_parts(noise.re, noise.im) * (1 / SBDPD_FIXED_NOISE_RMS);
 }
 
 static float complex stranger(struct sbdpd_converter *converter)

@@ -15,6 +15,7 @@
 #include "core/error.h"
 #include "device/sim_radio.h"
 #include "sim/air.h"
+#include "sim/impairments.h"
 
 /*
  * Between captures the stream is held to this many DAC samples a second, and on a slow machine
@@ -34,6 +35,7 @@
  * @device: the device
  * @amplifier: the model
  * @simulation: the loop
+ * @impairments: the hardware's
  * @options: the faults
  * @status: what has been done
  * @path: the simulated radio's character device
@@ -56,6 +58,7 @@ struct sbdpd_feeder {
 	struct sbdpd_device *device;
 	const struct sbdpd_amplifier *amplifier;
 	struct sbdpd_simulation simulation;
+	struct sbdpd_impairments impairments;
 	struct sbdpd_feeder_options options;
 	struct sbdpd_feeder_status status;
 	char path[32];
@@ -145,6 +148,7 @@ struct sbdpd_feeder *sbdpd_feeder_open(struct sbdpd_device *device,
 	}
 	*feeder = (struct sbdpd_feeder){ .device = device, .amplifier = amplifier,
 					 .simulation = *simulation, .options = *options };
+	sbdpd_feeder_impair(feeder, NULL);
 	if (!attach(feeder))
 		return feeder;
 	free(feeder);
@@ -161,6 +165,11 @@ void sbdpd_feeder_close(struct sbdpd_feeder *feeder)
 	sbdpd_air_free(feeder->air);
 	free(feeder->frames);
 	free(feeder);
+}
+
+void sbdpd_feeder_impair(struct sbdpd_feeder *feeder, const struct sbdpd_impairments *impairments)
+{
+	sbdpd_impairments_copy(&feeder->impairments, impairments);
 }
 
 const struct sbdpd_feeder_status *sbdpd_feeder_status(const struct sbdpd_feeder *feeder)
@@ -251,6 +260,7 @@ static int begin_capture(struct sbdpd_feeder *feeder)
 		.gain_db = feeder->tuning.gain_db,
 		.drift_gain_db = status->drift * options->drift_gain_db,
 		.drift_phase_deg = status->drift * options->drift_phase_deg,
+		.impairments = &feeder->impairments,
 		.overflow = is_due(status->captures, options->overflow_every),
 		.underrun = is_due(status->captures, options->underrun_every),
 	};

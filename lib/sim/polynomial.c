@@ -8,10 +8,8 @@
 #include <string.h>
 
 #include "core/error.h"
-#include "sim/stage.h"
+#include "sim/class_ab.h"
 
-/* The end of the model's range, in the driven input and in the envelope. */
-#define RANGE_BITS	28
 #define SCALE_BITS	24
 #define WEIGHT_BITS	30
 
@@ -114,7 +112,7 @@ static void quantise(struct sbdpd_polynomial *poly, size_t count)
 	for (size_t t = 0; t < count; t++)
 		for (int p = 0; p < SBDPD_AMPLIFIER_ORDERS; p++)
 			total += cabs(poly->taps[t].exact[p]);
-	poly->unit = ldexp(total, -RANGE_BITS);
+	poly->unit = ldexp(total, -SBDPD_RANGE_BITS);
 	for (struct sbdpd_polynomial_tap *tap = poly->taps; tap < poly->taps + count; tap++) {
 		for (int p = 0; p < SBDPD_AMPLIFIER_ORDERS; p++) {
 			double complex weight = tap->exact[p] / total * (1 << WEIGHT_BITS);
@@ -136,7 +134,7 @@ void sbdpd_polynomial_set(struct sbdpd_polynomial *poly, double gain_db, double 
 	double end = ldexp(1 / share, SBDPD_FIXED_BITS);
 	size_t count = (size_t)poly->lags * poly->span;
 
-	poly->scale = llrint(ldexp(share, RANGE_BITS - SBDPD_FIXED_BITS + SCALE_BITS));
+	poly->scale = llrint(ldexp(share, SBDPD_RANGE_BITS - SBDPD_FIXED_BITS + SCALE_BITS));
 	poly->limit = (uint64_t)fmin(end * end, 0x1p63);
 	memset(poly->taps, 0, count * sizeof(*poly->taps));
 	for (const struct sbdpd_amplifier_term *term = info->terms;
@@ -146,17 +144,13 @@ void sbdpd_polynomial_set(struct sbdpd_polynomial *poly, double gain_db, double 
 	quantise(poly, count);
 }
 
-static uint64_t norm(struct sbdpd_fixed x)
-{
-	return (uint64_t)((int64_t)x.re * x.re) + (uint64_t)((int64_t)x.im * x.im);
-}
-
 static struct sbdpd_fixed drive(const struct sbdpd_polynomial *poly, struct sbdpd_fixed x)
 {
 	int64_t scale = poly->scale;
 
-	if (norm(x) > poly->limit)
-		scale = (int64_t)ldexp(1 / sqrt((double)norm(x)), RANGE_BITS + SCALE_BITS);
+	if (sbdpd_fixed_norm(x) > poly->limit)
+		scale = (int64_t)ldexp(1 / sqrt((double)sbdpd_fixed_norm(x)),
+				       SBDPD_RANGE_BITS + SCALE_BITS);
 	return (struct sbdpd_fixed){ (int32_t)(x.re * scale >> SCALE_BITS),
 				     (int32_t)(x.im * scale >> SCALE_BITS) };
 }
@@ -170,8 +164,8 @@ static void add_tap(const struct sbdpd_polynomial_tap *tap, const struct sbdpd_f
 		int64_t re = top->re, im = top->im, a = envelope[n].re;
 
 		for (const struct sbdpd_fixed *weight = top; weight > tap->weight; weight--) {
-			re = (re * a >> RANGE_BITS) + weight[-1].re;
-			im = (im * a >> RANGE_BITS) + weight[-1].im;
+			re = (re * a >> SBDPD_RANGE_BITS) + weight[-1].re;
+			im = (im * a >> SBDPD_RANGE_BITS) + weight[-1].im;
 		}
 		out[n].re += (int32_t)sbdpd_round_shift(re * x[n].re - im * x[n].im, WEIGHT_BITS);
 		out[n].im += (int32_t)sbdpd_round_shift(re * x[n].im + im * x[n].re, WEIGHT_BITS);
@@ -185,6 +179,8 @@ static void make_envelopes(struct sbdpd_polynomial *poly, const struct sbdpd_fix
 
 	for (size_t n = 0; n < count; n++)
 		driven[n] = drive(poly, in[n]);
+	if (poly->class_ab)
+		sbdpd_class_ab_run(poly->class_ab, driven, count);
 	for (unsigned int i = poly->lags; i--;) {
 		struct sbdpd_fixed *envelope = poly->lag[i].envelope.now;
 		struct sbdpd_fixed *x = i ? envelope : poly->input.now;
@@ -192,11 +188,8 @@ static void make_envelopes(struct sbdpd_polynomial *poly, const struct sbdpd_fix
 		if (i)
 			memcpy(poly->lag[i].delay.in.now, driven, count * sizeof(*driven));
 		sbdpd_fir_run(&poly->lag[i].delay, count, x);
-		for (size_t n = 0; n < count; n++) {
-			uint64_t a = norm(x[n]) >> RANGE_BITS;
-
-			envelope[n].re = a < 1 << RANGE_BITS ? (int32_t)a : 1 << RANGE_BITS;
-		}
+		for (size_t n = 0; n < count; n++)
+			envelope[n].re = sbdpd_range_power(x[n]);
 	}
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /*
- * DACs -> raise the rate and add -> amplifier -> mixer -> two decimators -> delay -> converter
+ * transmitter and DACs -> raise the rate and add -> amplifier -> mixer -> two decimators ->
+ * phase noise -> delay -> converter
  *
  * Every stage is causal. Their latencies are summed, and the delay makes up only the rest.
  */
@@ -10,27 +11,38 @@
 
 #include "core/error.h"
 #include "dsp/random.h"
+#include "sim/class_ab.h"
 #include "sim/converter.h"
+#include "sim/transmitter.h"
 
 #define CHUNK_SAMPLES	2048
 /* A DAC is flat over this share of its rate on each side, and the receiver over the other. */
 #define DAC_FLAT	0.41
 #define RECEIVER_FLAT	0.4
 #define MAX_CENTRE	8
+/* A receiver with its own clock interpolates between this many instants of each sample. */
+#define CLOCK_PHASES	128
 
-/* What one observation needs. @samples is the scratch space at the simulation's rate. */
+/*
+ * What one observation needs. @samples is the scratch space at the simulation's rate.
+ * @stride is the fine decimator's, in Q32, or 0 if the receiver has the DAC's clock.
+ */
 struct chain {
 	double rate_hz;
 	unsigned int oversampling;
+	struct sbdpd_transmitter transmitter;
 	struct sbdpd_fir dac;
 	struct {
 		struct sbdpd_fir dac;
 		struct sbdpd_mixer mixer;
 	} separate[SBDPD_BANDS];
+	struct sbdpd_class_ab *class_ab;
 	struct sbdpd_polynomial amplifier;
 	struct sbdpd_mixer mixer;
 	struct sbdpd_fir coarse;
 	struct sbdpd_fir fine;
+	int64_t stride;
+	struct sbdpd_phase_noise lo;
 	struct sbdpd_fixed *samples;
 	struct sbdpd_fixed *held;
 	size_t hold;
@@ -42,6 +54,7 @@ struct sbdpd_simulator {
 	struct sbdpd_amplifier *amplifier;
 	struct sbdpd_plan plan;
 	struct sbdpd_simulation simulation;
+	struct sbdpd_impairments impairments;
 	struct sbdpd_converter converter;
 	struct chain *chain;
 	size_t chunk_samples;
@@ -49,6 +62,7 @@ struct sbdpd_simulator {
 	double drift_gain_db;
 	double drift_phase_deg;
 	uint64_t random;
+	uint64_t impairments_random;
 };
 
 static unsigned int ratio(const struct sbdpd_plan *plan)
@@ -71,6 +85,7 @@ static void chain_free(struct chain *chain)
 	sbdpd_polynomial_release(&chain->amplifier);
 	sbdpd_fir_release(&chain->coarse);
 	sbdpd_fir_release(&chain->fine);
+	free(chain->class_ab);
 	free(chain->samples);
 	free(chain->held);
 	free(chain);
@@ -105,6 +120,8 @@ struct sbdpd_simulator *sbdpd_simulator_new(const struct sbdpd_amplifier *amplif
 	sim->linear_gain = linear_gain(amplifier, plan) + 1e-30;
 	sim->random = simulation->seed;
 	sim->converter.random = sbdpd_random(&sim->random);
+	sim->impairments_random = ~sim->converter.random;
+	sbdpd_simulator_impair(sim, NULL);
 	return sim;
 }
 
@@ -119,12 +136,13 @@ void sbdpd_simulator_free(struct sbdpd_simulator *sim)
 
 static void apply_settings(struct sbdpd_simulator *sim)
 {
+	bool linear = sim->simulation.feedback == SBDPD_FEEDBACK_BEFORE;
 	struct chain *chain = sim->chain;
 
 	if (!chain)
 		return;
-	sbdpd_polynomial_set(&chain->amplifier, sim->drift_gain_db, sim->drift_phase_deg,
-			     sim->simulation.feedback == SBDPD_FEEDBACK_BEFORE);
+	chain->amplifier.class_ab = linear ? NULL : chain->class_ab;
+	sbdpd_polynomial_set(&chain->amplifier, sim->drift_gain_db, sim->drift_phase_deg, linear);
 	sbdpd_converter_set(&sim->converter, &sim->simulation, chain->rate_hz,
 			    chain->amplifier.unit / sim->linear_gain);
 }
@@ -137,6 +155,12 @@ int sbdpd_simulator_configure(struct sbdpd_simulator *sim,
 	sim->simulation = *simulation;
 	apply_settings(sim);
 	return 0;
+}
+
+void sbdpd_simulator_impair(struct sbdpd_simulator *sim,
+			    const struct sbdpd_impairments *impairments)
+{
+	sbdpd_impairments_copy(&sim->impairments, impairments);
 }
 
 int sbdpd_simulator_drift(struct sbdpd_simulator *sim, double gain_db, double phase_deg)
@@ -154,8 +178,11 @@ static unsigned int choose_oversampling(const struct sbdpd_simulator *sim, doubl
 					double rate_hz)
 {
 	const struct sbdpd_plan *plan = &sim->plan;
-	double needed = sbdpd_amplifier_reach_hz(sim->amplifier, plan) + fabs(centre_hz) +
-			rate_hz / 2;
+	/* A class-AB stage has products of every order. */
+	double reach_hz = sbdpd_class_ab_wanted(&sim->impairments) ?
+			  sbdpd_order_reach_hz(SBDPD_AMPLIFIER_MAX_ORDER, plan) :
+			  sbdpd_amplifier_reach_hz(sim->amplifier, plan);
+	double needed = reach_hz + fabs(centre_hz) + rate_hz / 2;
 
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
 		struct sbdpd_band_info info = sbdpd_plan_band(plan, band);
@@ -185,6 +212,8 @@ static int init_dacs(const struct sbdpd_simulator *sim, struct chain *chain, dou
 			main.delay = fmax(main.delay,
 					  ceil(separate_shape(sim, chain, band).delay - late));
 	main.delay = ceil(main.delay / main.up) * main.up;
+	if (isfinite(sim->impairments.value[SBDPD_TX_CORNER]))
+		main.corner = sim->impairments.value[SBDPD_TX_CORNER] / main.up;
 	*now -= main.delay;
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
 		struct sbdpd_fir_shape shape = separate_shape(sim, chain, band);
@@ -202,9 +231,19 @@ static int init_dacs(const struct sbdpd_simulator *sim, struct chain *chain, dou
 	return sbdpd_fir_init(&chain->dac, &main, sim->chunk_samples);
 }
 
-/* @delay is what is left to make up, at the simulation's rate; it may be negative. */
-static int init_decimators(struct chain *chain, unsigned int down, double delay, size_t room)
+static void add_phases(struct sbdpd_fir_shape *shape, unsigned int phases)
 {
+	shape->up = phases;
+	shape->cutoff /= phases;
+	shape->half_length *= phases;
+	shape->delay *= phases;
+}
+
+/* @delay is what is left to make up, at the simulation's rate; it may be negative. */
+static int init_decimators(struct chain *chain, unsigned int down, double clock_ppm, double delay,
+			   size_t room)
+{
+	double period = down / (1 + 1e-6 * clock_ppm);
 	struct sbdpd_fir_shape coarse, fine;
 	unsigned int last = 2, first;
 	double whole;
@@ -216,8 +255,12 @@ static int init_decimators(struct chain *chain, unsigned int down, double delay,
 	coarse = sbdpd_fir_shape(1, first, RECEIVER_FLAT / down,
 				 1.0 / first - (first > 1 ? 0.5 : RECEIVER_FLAT) / down);
 	delay -= coarse.delay + fine.delay * first;
-	whole = floor(delay / down);
-	fine.delay += (delay - whole * down) / first;
+	whole = floor(delay / period);
+	fine.delay += (delay - whole * period) / first;
+	if (clock_ppm) {
+		add_phases(&fine, (CLOCK_PHASES + last - 1) / last);
+		chain->stride = llrint(ldexp(period / first, 32));
+	}
 	chain->hold = (size_t)fmax(whole, 0);
 	chain->drop = (size_t)fmax(-whole, 0);
 	chain->held = calloc(chain->hold + 1, sizeof(*chain->held));
@@ -225,6 +268,24 @@ static int init_decimators(struct chain *chain, unsigned int down, double delay,
 		return sbdpd_no_memory();
 	return sbdpd_fir_init(&chain->coarse, &coarse, room) ?:
 	       sbdpd_fir_init(&chain->fine, &fine, room);
+}
+
+static int init_impairments(struct sbdpd_simulator *sim, struct chain *chain)
+{
+	const struct sbdpd_impairments *impairments = &sim->impairments;
+
+	sbdpd_transmitter_init(&chain->transmitter, impairments, sim->plan.dac_rate_hz,
+			       sbdpd_random(&sim->impairments_random));
+	sbdpd_phase_noise_init(&chain->lo, impairments->value[SBDPD_RX_PHASE_NOISE_DEG],
+			       chain->rate_hz, sbdpd_random(&sim->impairments_random));
+	if (!sbdpd_class_ab_wanted(impairments))
+		return 0;
+	chain->class_ab = malloc(sizeof(*chain->class_ab));
+	if (!chain->class_ab)
+		return sbdpd_no_memory();
+	sbdpd_class_ab_init(chain->class_ab, impairments,
+			    (double)chain->oversampling * sim->plan.dac_rate_hz);
+	return 0;
 }
 
 static int init_chain(struct sbdpd_simulator *sim, struct chain *chain, double centre_hz,
@@ -243,7 +304,7 @@ static int init_chain(struct sbdpd_simulator *sim, struct chain *chain, double c
 	chain->samples = calloc(room, sizeof(*chain->samples));
 	if (!chain->samples)
 		return sbdpd_no_memory();
-	err = init_dacs(sim, chain, &now) ?:
+	err = init_impairments(sim, chain) ?: init_dacs(sim, chain, &now) ?:
 	      sbdpd_polynomial_init(&chain->amplifier, sim->amplifier, &window, room);
 	if (err)
 		return err;
@@ -251,6 +312,7 @@ static int init_chain(struct sbdpd_simulator *sim, struct chain *chain, double c
 	sbdpd_mixer_init(&chain->mixer, step,
 			 fmod(step * now, 1) + (loop->phase_deg + jump_deg) / 360);
 	return init_decimators(chain, (unsigned int)lround(rate_hz / chain->rate_hz),
+			       sim->impairments.value[SBDPD_RX_CLOCK_PPM],
 			       delay_s * rate_hz - (start - now), room);
 }
 
@@ -290,6 +352,13 @@ static int32_t add_saturating(int32_t a, int32_t b)
 	return __builtin_add_overflow(a, b, &sum) ? (a < 0 ? -INT32_MAX : INT32_MAX) : sum;
 }
 
+static size_t transmit(struct chain *chain, const int16_t *iq, size_t count)
+{
+	sbdpd_dac_load(&chain->dac, iq, count);
+	sbdpd_transmitter_run(&chain->transmitter, chain->dac.in.now, count);
+	return sbdpd_fir_run(&chain->dac, count, chain->samples);
+}
+
 /* @done DAC samples of the caller's run came before these @count. */
 static void add_separate(struct sbdpd_simulator *sim, unsigned int band, const int16_t *iq,
 			 size_t done, size_t count)
@@ -315,7 +384,11 @@ static size_t observe(struct sbdpd_simulator *sim, size_t count, int16_t *observ
 	sbdpd_polynomial_run(&chain->amplifier, chain->samples, count, chain->coarse.in.now);
 	sbdpd_mixer_run(&chain->mixer, chain->coarse.in.now, count);
 	count = sbdpd_fir_run(&chain->coarse, count, chain->fine.in.now);
-	count = sbdpd_fir_run(&chain->fine, count, chain->samples);
+	if (chain->stride)
+		count = sbdpd_fir_resample(&chain->fine, count, chain->stride, chain->samples);
+	else
+		count = sbdpd_fir_run(&chain->fine, count, chain->samples);
+	sbdpd_phase_noise_run(&chain->lo, chain->samples, count);
 	for (size_t n = 0; n < count; n++) {
 		chain->held[chain->next_held] = chain->samples[n];
 		chain->next_held = chain->next_held < chain->hold ? chain->next_held + 1 : 0;
@@ -336,8 +409,7 @@ size_t sbdpd_simulator_run(struct sbdpd_simulator *sim, const int16_t *dac,
 	for (size_t done = 0; sim->chain && done < samples; done += sim->chunk_samples) {
 		size_t count = samples - done < sim->chunk_samples ? samples - done :
 								     sim->chunk_samples;
-		size_t raised = sbdpd_dac_run(&sim->chain->dac, dac + 2 * done, count,
-					      sim->chain->samples);
+		size_t raised = transmit(sim->chain, dac + 2 * done, count);
 
 		for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 			if (is_separate(sim, band))

@@ -7,7 +7,6 @@
 #include "sim/stage.h"
 
 #define TAP_BITS	26
-#define MIXER_BITS	30
 
 /* A mixer's rounding errors add up for this many samples, and then it is set anew. */
 #define MIXER_RUN	1024
@@ -15,6 +14,10 @@
 /* Kaiser's figures for 90 dB: the window's shape, and the length times the transition. */
 #define BETA		8.96
 #define LENGTH		5.72
+
+/* A Butterworth filter rings for this many radians of its corner, each summed in these steps. */
+#define RINGING		20
+#define RINGING_STEPS	4
 
 /* The taps of one output phase that are not zero, the oldest sample's first. */
 struct sbdpd_fir_phase {
@@ -51,24 +54,46 @@ struct sbdpd_fir_shape sbdpd_fir_shape(unsigned int up, unsigned int down, doubl
 {
 	double half_length = ceil(LENGTH / (stop - pass) / 2);
 
-	return (struct sbdpd_fir_shape){ up, down, (pass + stop) / 2, half_length, half_length, 1 };
+	return (struct sbdpd_fir_shape){ .up = up, .down = down, .cutoff = (pass + stop) / 2,
+					 .half_length = half_length, .delay = half_length,
+					 .gain = 1 };
 }
 
-static int32_t tap_at(const struct sbdpd_fir_shape *shape, double time)
+static double windowed_sinc(const struct sbdpd_fir_shape *shape, double time)
 {
 	double t = time - shape->delay, x = 2 * M_PI * shape->cutoff * t;
 	double peak = ldexp(2 * shape->cutoff * shape->up * shape->gain, TAP_BITS);
 
 	if (fabs(t) >= shape->half_length)
 		return 0;
-	return (int32_t)lrint(peak * (x ? sin(x) / x : 1) *
-			      sbdpd_kaiser(t / shape->half_length, BETA));
+	return peak * (x ? sin(x) / x : 1) * sbdpd_kaiser(t / shape->half_length, BETA);
+}
+
+/* The impulse response of 1 / ((1 + s) (1 + s + s^2)). */
+static double butterworth(double t)
+{
+	return exp(-t) - 2 / sqrt(3) * exp(-t / 2) * cos(sqrt(3) / 2 * t + M_PI / 6);
+}
+
+static int32_t tap_at(const struct sbdpd_fir_shape *shape, double time)
+{
+	double sum = 0;
+
+	if (!shape->corner)
+		return (int32_t)lrint(windowed_sinc(shape, time));
+	for (int i = 1; i < RINGING * RINGING_STEPS; i++) {
+		double t = (double)i / RINGING_STEPS;
+
+		sum += butterworth(t) * windowed_sinc(shape, time - t / (2 * M_PI * shape->corner));
+	}
+	return (int32_t)lrint(sum / RINGING_STEPS);
 }
 
 int sbdpd_fir_init(struct sbdpd_fir *fir, const struct sbdpd_fir_shape *shape, size_t room)
 {
-	size_t oldest = (size_t)((shape->delay + shape->half_length) / shape->up);
-	size_t length = (size_t)(2 * shape->half_length / shape->up) + 3;
+	double tail = shape->corner ? RINGING / (2 * M_PI * shape->corner) : 0;
+	size_t oldest = (size_t)((shape->delay + shape->half_length + tail) / shape->up);
+	size_t length = (size_t)((2 * shape->half_length + tail) / shape->up) + 3;
 
 	fir->up = shape->up;
 	fir->down = shape->down;
@@ -90,10 +115,12 @@ int sbdpd_fir_init(struct sbdpd_fir *fir, const struct sbdpd_fir_shape *shape, s
 		fir->phases[p] = (struct sbdpd_fir_phase){ taps + first, end - first,
 							   oldest - first };
 	}
-	return sbdpd_line_init(&fir->in, oldest, room);
+	/* Resampling may go back to the last input of the run before. */
+	return sbdpd_line_init(&fir->in, oldest + 1, room);
 }
 
-static struct sbdpd_fixed filter(const struct sbdpd_fir_phase *phase, const struct sbdpd_fixed *now)
+static inline struct sbdpd_fixed filter(const struct sbdpd_fir_phase *phase,
+					const struct sbdpd_fixed *now)
 {
 	const struct sbdpd_fixed *x = now - phase->oldest;
 	int64_t re = 0, im = 0;
@@ -119,6 +146,32 @@ size_t sbdpd_fir_run(struct sbdpd_fir *fir, size_t count, struct sbdpd_fixed *ou
 	return made;
 }
 
+static int32_t between(int32_t from, int32_t to, int64_t share_q16)
+{
+	return from + (int32_t)sbdpd_round_shift(((int64_t)to - from) * share_q16, 16);
+}
+
+size_t sbdpd_fir_resample(struct sbdpd_fir *fir, size_t count, int64_t stride,
+			  struct sbdpd_fixed *out)
+{
+	size_t made = 0;
+
+	for (; (fir->position >> 32) + 1 < (int64_t)count; fir->position += stride) {
+		const struct sbdpd_fixed *now = fir->in.now + (fir->position >> 32);
+		int64_t phase_q16 = (fir->position & UINT32_MAX) * fir->up >> 16;
+		unsigned int next = (unsigned int)(phase_q16 >> 16) + 1;
+		struct sbdpd_fixed early = filter(&fir->phases[next - 1], now);
+		struct sbdpd_fixed late = filter(&fir->phases[next % fir->up],
+						 now + next / fir->up);
+
+		out[made].re = between(early.re, late.re, phase_q16 & UINT16_MAX);
+		out[made++].im = between(early.im, late.im, phase_q16 & UINT16_MAX);
+	}
+	fir->position -= (int64_t)count << 32;
+	sbdpd_line_advance(&fir->in, count);
+	return made;
+}
+
 void sbdpd_fir_release(struct sbdpd_fir *fir)
 {
 	sbdpd_line_release(&fir->in);
@@ -135,32 +188,26 @@ struct sbdpd_fir_shape sbdpd_dac_shape(unsigned int up, double flat)
 	return shape;
 }
 
-size_t sbdpd_dac_run(struct sbdpd_fir *dac, const int16_t *iq, size_t count,
-		     struct sbdpd_fixed *out)
+void sbdpd_dac_load(struct sbdpd_fir *dac, const int16_t *iq, size_t count)
 {
 	const int32_t one = 1 << (SBDPD_FIXED_BITS - 15);
 
 	if (!iq)
-		memset(dac->in.now, 0, count * sizeof(*out));
+		memset(dac->in.now, 0, count * sizeof(*dac->in.now));
 	for (size_t n = 0; iq && n < count; n++)
 		dac->in.now[n] = (struct sbdpd_fixed){ iq[2 * n] * one, iq[2 * n + 1] * one };
+}
+
+size_t sbdpd_dac_run(struct sbdpd_fir *dac, const int16_t *iq, size_t count,
+		     struct sbdpd_fixed *out)
+{
+	sbdpd_dac_load(dac, iq, count);
 	return sbdpd_fir_run(dac, count, out);
 }
 
 static struct sbdpd_fixed phasor(double cycles)
 {
-	double complex turn = sbdpd_turn(cycles) * (1 << MIXER_BITS);
-
-	return (struct sbdpd_fixed){ (int32_t)lrint(creal(turn)), (int32_t)lrint(cimag(turn)) };
-}
-
-static struct sbdpd_fixed rotate(struct sbdpd_fixed x, struct sbdpd_fixed by)
-{
-	int64_t re = (int64_t)x.re * by.re - (int64_t)x.im * by.im;
-	int64_t im = (int64_t)x.re * by.im + (int64_t)x.im * by.re;
-
-	return (struct sbdpd_fixed){ (int32_t)sbdpd_round_shift(re, MIXER_BITS),
-				     (int32_t)sbdpd_round_shift(im, MIXER_BITS) };
+	return sbdpd_to_fixed(sbdpd_turn(cycles), SBDPD_GAIN_BITS);
 }
 
 void sbdpd_mixer_init(struct sbdpd_mixer *mixer, double step, double phase)
@@ -175,8 +222,8 @@ void sbdpd_mixer_run(struct sbdpd_mixer *mixer, struct sbdpd_fixed *samples, siz
 	for (size_t n = 0; n < count; n++, mixer->done++) {
 		if (mixer->done % MIXER_RUN == 0)
 			now = phasor(mixer->phase + mixer->step * (double)mixer->done);
-		samples[n] = rotate(samples[n], now);
-		now = rotate(now, mixer->turn);
+		samples[n] = sbdpd_multiply(samples[n], now);
+		now = sbdpd_multiply(now, mixer->turn);
 	}
 	mixer->now = now;
 }

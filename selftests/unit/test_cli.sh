@@ -93,6 +93,9 @@ slips_get_one_line_and_a_hint() {
 	refused 2 'cannot share standard output' generate --json -o -
 	refused 1 'a?b?[0m.cs16: cannot read it' apply --composite $'a\nb\e[0m.cs16' --rate 1M -o a
 	refused 1 'lower --level' generate --level -1 -o a
+	refused 2 'only with scfdma and ofdm' generate --modulation gmsk --papr 3 -o a
+	refused 2 'not both' simulate --rough --realistic
+	refused 2 '--dac-bits: the simulated DAC' simulate --dac-bits 3
 }
 
 a_config_file_stands_below_the_command_line() {

@@ -10,10 +10,11 @@
 
 static const char *model;
 static double drive_db;
-static bool rough;
+static bool rough, realistic;
 static struct sbdpd_feeder_options faults = { .drift_captures = 100 };
 /* The loop's options are parsed into this, and those that were given then replace defaults. */
 static struct sbdpd_simulation given;
+static double figures[SBDPD_RX_PHASE_NOISE_DEG + 1];
 
 #define DEGREES(id, at, ...) CLI_NUMBER(id, "DEGREES", "deg", at, __VA_ARGS__)
 
@@ -24,6 +25,41 @@ static const struct cli_option amplifier_options[] = {
 	       .min = -20, .max = 20),
 	DEGREES("drift-phase", &faults.drift_phase_deg, "let its nonlinear terms turn this far"),
 	CLI_UINT("drift-captures", &faults.drift_captures, "over this many captures [100]"),
+	CLI_END
+};
+
+static const struct cli_option transmitter_options[] = {
+	CLI_NUMBER("dac-bits", "N", NULL, &figures[SBDPD_TX_BITS], "the DAC's bits [16]"),
+	CLI_NUMBER("tx-corner", "SHARE", NULL, &figures[SBDPD_TX_CORNER],
+		   "the reconstruction filter's corner, as a share of the DAC's rate"),
+	CLI_DB("tx-image", &figures[SBDPD_TX_IMAGE_DB], "the I/Q image, against the signal"),
+	CLI_DB("tx-leakage", &figures[SBDPD_TX_LEAKAGE_DBFS],
+	       "the LO's leakage, against the DAC's full scale"),
+	CLI_DB("tx-noise", &figures[SBDPD_TX_NOISE_DBFS_MHZ], "the noise in 1 MHz, likewise"),
+	DEGREES("tx-phase-noise", &figures[SBDPD_TX_PHASE_NOISE_DEG], "the LO's RMS phase noise"),
+	CLI_END
+};
+
+static const struct cli_option class_ab_options[] = {
+	CLI_DB("dip", &figures[SBDPD_PA_DIP_DB], "the gain that is lacking at no drive"),
+	CLI_NUMBER("dip-knee", "SHARE", NULL, &figures[SBDPD_PA_DIP_KNEE],
+		   "the share of the model's range at which 1/e of the dip is left [0.08]"),
+	CLI_DB("supply-sag", &figures[SBDPD_PA_SUPPLY_SAG_DB],
+	       "the gain that the supply loses at the end of that range"),
+	DEGREES("supply-phase", &figures[SBDPD_PA_SUPPLY_PHASE_DEG], "the turn that goes with it"),
+	CLI_SECONDS("supply-time", &figures[SBDPD_PA_SUPPLY_TIME_S], "their time constant [150ns]"),
+	CLI_DB("thermal-sag", &figures[SBDPD_PA_THERMAL_SAG_DB], "the gain that heat takes there"),
+	DEGREES("thermal-phase", &figures[SBDPD_PA_THERMAL_PHASE_DEG],
+		"the turn that goes with it"),
+	CLI_SECONDS("thermal-time", &figures[SBDPD_PA_THERMAL_TIME_S],
+		    "their time constant [10us]"),
+	CLI_END
+};
+
+static const struct cli_option clock_options[] = {
+	CLI_NUMBER("clock-ppm", "PPM", NULL, &figures[SBDPD_RX_CLOCK_PPM],
+		   "how fast it samples; --offset moves its LO"),
+	DEGREES("phase-noise", &figures[SBDPD_RX_PHASE_NOISE_DEG], "its LO's RMS phase noise"),
 	CLI_END
 };
 
@@ -60,17 +96,23 @@ static const struct cli_option fault_options[] = {
 static const struct cli_option options[] = {
 	CLI_GROUP(NULL, cli_device_options),
 	CLI_FLAG("rough", &rough, "start from a receiver with jitter, offsets, image and noise"),
+	CLI_FLAG("realistic", &realistic,
+		 "start from a real transmitter, a class-AB amplifier and a second radio"),
 	CLI_UINT("seed", &given.seed, "picks the noise and the jitter"),
 	CLI_GROUP(NULL, cli_background_options),
+	CLI_GROUP("Transmitter", transmitter_options),
 	CLI_GROUP("Amplifier", amplifier_options),
+	CLI_GROUP("Class AB", class_ab_options),
 	CLI_GROUP("Loop", loop_options),
+	CLI_GROUP("The receiver's own clock", clock_options),
 	CLI_GROUP("Faults", fault_options),
 	CLI_END
 };
 
 static struct sbdpd_simulation choose_loop(void)
 {
-	struct sbdpd_simulation loop = rough ? sbdpd_simulation_rough() : sbdpd_simulation_clean();
+	struct sbdpd_simulation loop = realistic ? sbdpd_simulation_realistic() :
+				       rough ? sbdpd_simulation_rough() : sbdpd_simulation_clean();
 
 	for (const struct cli_option *option = loop_options; option->type; option++) {
 		ptrdiff_t offset = (char *)option->to.number - (char *)&given;
@@ -82,6 +124,16 @@ static struct sbdpd_simulation choose_loop(void)
 	if (cli_given("seed"))
 		loop.seed = given.seed;
 	return loop;
+}
+
+static int take_figures(struct sbdpd_impairments *impairments, const struct cli_option *table)
+{
+	for (const struct cli_option *option = table; option->type; option++)
+		if (cli_given(option->name) &&
+		    sbdpd_impairments_set(impairments, (unsigned int)(option->to.number - figures),
+					  *option->to.number))
+			return cli_usage("--%s: %s", option->name, sbdpd_last_error());
+	return CLI_OK;
 }
 
 static int keep_feeding(struct sbdpd_feeder *feeder)
@@ -104,7 +156,8 @@ static int keep_feeding(struct sbdpd_feeder *feeder)
 	return CLI_OK;
 }
 
-static int simulate_with(const struct sbdpd_amplifier *amplifier)
+static int simulate_with(const struct sbdpd_amplifier *amplifier,
+			 const struct sbdpd_impairments *impairments)
 {
 	struct sbdpd_simulation loop = choose_loop();
 	struct sbdpd_feeder *feeder;
@@ -116,6 +169,7 @@ static int simulate_with(const struct sbdpd_amplifier *amplifier)
 	cli_catch_signals();
 	feeder = sbdpd_feeder_open(device, amplifier, &loop, &faults);
 	if (feeder) {
+		sbdpd_feeder_impair(feeder, impairments);
 		cli_background_ready();
 		cli_note("simulating the radio of %s; press Ctrl-C to stop",
 			 sbdpd_device_name(device));
@@ -128,19 +182,27 @@ static int simulate_with(const struct sbdpd_amplifier *amplifier)
 
 static int simulate(void)
 {
+	struct sbdpd_impairments *impairments = realistic ? sbdpd_impairments_new_realistic() :
+							    sbdpd_impairments_new();
 	struct sbdpd_amplifier *amplifier = sbdpd_amplifier_open(model);
 	int status;
 
-	if (!amplifier || sbdpd_amplifier_add_drive(amplifier, drive_db))
+	if (!impairments || !amplifier || sbdpd_amplifier_add_drive(amplifier, drive_db))
 		status = cli_fail_library();
 	else
-		status = simulate_with(amplifier);
+		status = take_figures(impairments, transmitter_options) ?:
+			 take_figures(impairments, class_ab_options) ?:
+			 take_figures(impairments, clock_options) ?:
+			 simulate_with(amplifier, impairments);
+	sbdpd_impairments_free(impairments);
 	sbdpd_amplifier_free(amplifier);
 	return status;
 }
 
 static int run(char **operands)
 {
+	if (rough && realistic)
+		return cli_usage("give --rough or --realistic, not both");
 	return cli_background_run(simulate);
 }
 
@@ -157,6 +219,8 @@ CLI_COMMAND(simulate,
 		{ "Simulate a good receiver", "sbdpd simulate --background" },
 		{ "Simulate a bad one",
 		  "sbdpd simulate --rough --delay 3ms --offset 1k --overflow-every 4" },
+		{ "Simulate real hardware, with the receiver 150 kHz off",
+		  "sbdpd simulate --realistic --offset 150k" },
 		{ "Let the amplifier warm up", "sbdpd simulate --drift-gain 1 --drift-phase 20" },
 		{ "Use your own amplifier", "sbdpd simulate --amplifier model.json" } },
 	    .run = run)

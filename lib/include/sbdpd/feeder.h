@@ -75,6 +75,14 @@ SBDPD_API struct sbdpd_feeder *sbdpd_feeder_open(struct sbdpd_device *device,
 SBDPD_API void sbdpd_feeder_close(struct sbdpd_feeder *feeder);
 
 /**
+ * sbdpd_feeder_impair() - impair the radio's hardware, from the next capture on
+ * @feeder: the feeder
+ * @impairments: the set, which is copied, or NULL for none
+ */
+SBDPD_API void sbdpd_feeder_impair(struct sbdpd_feeder *feeder,
+				   const struct sbdpd_impairments *impairments);
+
+/**
  * sbdpd_feeder_step() - move the radio on a little, or wait briefly for a stream
  * @feeder: the feeder
  *

@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 #include <sbdpd/api.h>
+#include <sbdpd/impairments.h>
 #include <sbdpd/params.h>
 
 struct sbdpd_amplifier;
@@ -156,6 +157,23 @@ SBDPD_API struct sbdpd_radio *sbdpd_radio_new_model(const struct sbdpd_plan *pla
 						    const int16_t *input, size_t samples,
 						    const struct sbdpd_amplifier *amplifier,
 						    const struct sbdpd_simulation *simulation);
+
+/**
+ * sbdpd_radio_new_impaired() - make such a radio with the impairments of real hardware
+ * @plan: the plan
+ * @input: what to send, laid out as in &struct sbdpd_buffers; it must outlive the radio
+ * @samples: its length in carrier samples
+ * @amplifier: the model, which is copied
+ * @simulation: the loop, which is copied; NULL for a clean one
+ * @impairments: the set, which is copied; NULL for none
+ *
+ * Return: the radio, or NULL.
+ */
+SBDPD_API struct sbdpd_radio *sbdpd_radio_new_impaired(const struct sbdpd_plan *plan,
+						       const int16_t *input, size_t samples,
+						       const struct sbdpd_amplifier *amplifier,
+						       const struct sbdpd_simulation *simulation,
+						       const struct sbdpd_impairments *impairments);
 
 /**
  * sbdpd_radio_free() - free a radio, leaving its coefficients as they are

@@ -13,6 +13,7 @@
 
 #include <sbdpd/amplifier.h>
 #include <sbdpd/api.h>
+#include <sbdpd/impairments.h>
 #include <sbdpd/params.h>
 
 /* The receiver delivers counts from minus this up to one short of it. */
@@ -43,7 +44,7 @@ enum sbdpd_feedback {
 };
 
 /**
- * struct sbdpd_simulation - the simulated loop; start from sbdpd_simulation_clean() or _rough()
+ * struct sbdpd_simulation - the simulated loop; start from one of the three calls below
  * @delay_s: from the DAC to the receiver's output, 0 to 0.1 and not held to whole samples
  * @delay_jitter_s: each start adds up to this much delay at random
  * @phase_deg: the receiver's phase
@@ -93,6 +94,15 @@ SBDPD_API struct sbdpd_simulation sbdpd_simulation_clean(void);
 SBDPD_API struct sbdpd_simulation sbdpd_simulation_rough(void);
 
 /**
+ * sbdpd_simulation_realistic() - a second radio like an AD9361, tuned 56 kHz off
+ *
+ * Its clock and phase noise are in sbdpd_impairments_new_realistic().
+ *
+ * Return: the settings.
+ */
+SBDPD_API struct sbdpd_simulation sbdpd_simulation_realistic(void);
+
+/**
  * sbdpd_feedback_name() - the name of a kind of feedback
  * @feedback: an &enum sbdpd_feedback
  *
@@ -137,6 +147,17 @@ SBDPD_API void sbdpd_simulator_free(struct sbdpd_simulator *sim);
  */
 SBDPD_API int sbdpd_simulator_configure(struct sbdpd_simulator *sim,
 					const struct sbdpd_simulation *simulation);
+
+/**
+ * sbdpd_simulator_impair() - impair the hardware, from the next start on
+ * @sim: the simulator
+ * @impairments: the set, which is copied, or NULL for none
+ *
+ * A receiver whose clock is fast delivers more samples, and sbdpd_simulator_run() needs room
+ * for them: one more for each 5,000, and one besides.
+ */
+SBDPD_API void sbdpd_simulator_impair(struct sbdpd_simulator *sim,
+				      const struct sbdpd_impairments *impairments);
 
 /**
  * sbdpd_simulator_drift() - move the amplifier away from its model, at once
