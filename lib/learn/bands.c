@@ -6,13 +6,13 @@
 
 #include "core/error.h"
 #include "learn/bands.h"
-#include "learn/level.h"
 #include "learn/options.h"
 #include "learn/weights.h"
 
 int sbdpd_bands_init(struct sbdpd_bands *bands, struct sbdpd_radio *radio,
-		     const struct sbdpd_learn_options *options)
+		     const struct sbdpd_learn_options *options, bool watch)
 {
+	const struct sbdpd_limits *limits = options ? options->limits : NULL;
 	const struct sbdpd_plan *plan = sbdpd_radio_plan(radio);
 	struct sbdpd_learn_options *o = &bands->options;
 	int err;
@@ -20,10 +20,11 @@ int sbdpd_bands_init(struct sbdpd_bands *bands, struct sbdpd_radio *radio,
 	if (options)
 		*o = *options;
 	err = sbdpd_options_settle(o, plan) ?:
-	      sbdpd_probe_init(&bands->probe, radio, o->capture_s) ?:
+	      sbdpd_probe_init(&bands->probe, radio, limits, o->capture_s) ?:
 	      sbdpd_radio_get(radio, &bands->coeffs);
+	bands->watched = watch && limits ? sbdpd_plan_bands(plan) & ~o->mask : 0;
 	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++) {
-		if (!(o->mask >> band & 1))
+		if (!((o->mask | bands->watched) >> band & 1))
 			continue;
 		bands->state[band] = calloc(1, sizeof(*bands->state[band]));
 		if (!bands->state[band])
@@ -102,6 +103,34 @@ int sbdpd_bands_follow_peak(struct sbdpd_bands *bands)
 	return passed ? sbdpd_coeffs_move_peak(&bands->coeffs, bands->probe.plan, peak) ?: 1 : 0;
 }
 
+void sbdpd_bands_read(struct sbdpd_bands *bands, unsigned int band)
+{
+	struct sbdpd_probe_band *known = &bands->probe.band[band];
+	struct sbdpd_band_state *state = bands->state[band];
+	struct sbdpd_compliance compliance;
+
+	if (!state->before.captures)
+		state->before = state->after;
+	sbdpd_reading_make(&state->reading[0], &state->before, &known->scale);
+	sbdpd_reading_make(&state->reading[1], &state->after, &known->scale);
+	state->report.before = state->reading[0].measurement;
+	state->report.after = state->reading[1].measurement;
+	if (bands->probe.limits) {
+		sbdpd_reading_judge(&state->reading[1], bands->probe.limits, &compliance);
+		known->margin_db = compliance.margin_db;
+	}
+}
+
+void sbdpd_bands_widen(struct sbdpd_bands *bands, unsigned int band, double amplitude)
+{
+	struct sbdpd_band_state *state = bands->state[band];
+	double carriers = state->after.carriers / state->after.captures *
+			  bands->probe.band[band].gain_tilt;
+
+	sbdpd_reading_widen(&state->reading[1], amplitude * amplitude / carriers);
+	state->report.after = state->reading[1].measurement;
+}
+
 void sbdpd_bands_record(struct sbdpd_bands *bands, const struct sbdpd_equations *eq)
 {
 	const struct sbdpd_response *response = &eq->signal->response;
@@ -111,16 +140,20 @@ void sbdpd_bands_record(struct sbdpd_bands *bands, const struct sbdpd_equations 
 	state->powers = eq->powers;
 	state->uncancelled = eq->uncancelled;
 	state->step_power = 0;
-	sbdpd_level_of(&report->after, eq->signal, &eq->powers, NULL);
-	if (!report->before.width_hz)
-		sbdpd_equations_predict(eq, NULL, &report->before);
+	sbdpd_equations_predict(eq, NULL, &state->unaided);
+	if (!state->before.captures)
+		state->before = state->unaided;
+	state->after = (struct sbdpd_tally){ 0 };
+	sbdpd_tally_add(&state->after, eq->signal, &eq->powers, NULL);
+	sbdpd_bands_read(bands, eq->band);
 	report->loop_delay_s = response->delay_samples /
 			       sbdpd_plan_band(bands->probe.plan, eq->band).working_rate_hz;
 	report->loop_gain_db = 20 * log10(cabs(response->gain));
 	report->loop_phase_deg = carg(response->gain) * 180 / M_PI;
-	report->loop_offset_hz = response->offset_hz;
-	sbdpd_bands_event(bands, SBDPD_EVENT_CAPTURE, eq->band, "%s: %.1f dBc",
-			  sbdpd_band_name(eq->band), report->after.level_dbc);
+	report->loop_offset_hz = response->offset_hz + bands->probe.tuning.offset_hz;
+	sbdpd_bands_event(bands, SBDPD_EVENT_CAPTURE, eq->band, "%s: %.1f dBc (%s)",
+			  sbdpd_band_name(eq->band), report->after.level_dbc,
+			  sbdpd_reading_remark(&state->reading[1]).text);
 }
 
 /* A step in one sub-band disturbs the others. */
@@ -138,7 +171,7 @@ static void note_step(struct sbdpd_bands *bands, unsigned int stepped, double po
 
 static void announce_order(const struct sbdpd_bands *bands, unsigned int band, unsigned int order)
 {
-	unsigned int now = sbdpd_bands_order(bands, band);
+	unsigned int now = sbdpd_bands_size(bands, band).order;
 	const char *name = sbdpd_band_name(band);
 
 	if (!bands->options.limits || order == now)
@@ -188,16 +221,17 @@ int sbdpd_bands_revert(struct sbdpd_bands *bands, unsigned int band)
 {
 	struct sbdpd_band_state *state = bands->state[band];
 	struct sbdpd_guard *guard = &state->guard;
+	double risen_dbc = state->report.after.level_dbc;
 
+	state->after = guard->tally;
+	sbdpd_bands_read(bands, band);
 	sbdpd_bands_event(bands, SBDPD_EVENT_REVERTED, band,
 			  "%s: the spur rose from %.1f to %.1f dBc; back to %s",
-			  sbdpd_band_name(band), guard->measurement.level_dbc,
-			  state->report.after.level_dbc,
+			  sbdpd_band_name(band), state->report.after.level_dbc, risen_dbc,
 			  guard->on ? "the last good coefficients" : "no predistortion");
+	state->powers.spur = guard->spur;
+	sbdpd_bands_widen(bands, band, SBDPD_MAX_COUPLING * guard->other_steps);
 	note_step(bands, band, guard->own_steps * guard->own_steps);
-	state->powers.spur *= sbdpd_from_db(guard->measurement.level_dbc -
-					    state->report.after.level_dbc);
-	state->report.after = guard->measurement;
 	state->report.outcome = guard->on ? SBDPD_OUTCOME_LEARNT : SBDPD_OUTCOME_NO_GAIN;
 	state->model.average.captures = 0;
 	return sbdpd_guard_restore(guard, bands->probe.plan, &bands->coeffs, band);

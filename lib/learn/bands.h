@@ -14,6 +14,10 @@
  * @powers: those of the last visit
  * @uncancelled: the spur's power at that visit, had there been no injection
  * @step_power: the power of that visit's step
+ * @before: the first capture, as if the sub-band had been off
+ * @after: the latest capture
+ * @unaided: the same, as if the sub-band had been off
+ * @reading: the levels of @before and @after
  * @report: for the user, without the history
  */
 struct sbdpd_band_state {
@@ -22,6 +26,10 @@ struct sbdpd_band_state {
 	struct sbdpd_powers powers;
 	double uncancelled;
 	double step_power;
+	struct sbdpd_tally before;
+	struct sbdpd_tally after;
+	struct sbdpd_tally unaided;
+	struct sbdpd_reading reading[2];
 	struct sbdpd_band_report report;
 };
 
@@ -30,20 +38,25 @@ struct sbdpd_band_state {
  * @options: with the defaults filled in, apart from @air_s
  * @probe: the radio
  * @coeffs: what the next capture sends
+ * @watched: sub-bands that are only measured, for the limits' sake
  * @last_trouble: of the last capture, if that was reported
- * @state: for the sub-bands in the options' mask; the others are NULL
+ * @state: for the sub-bands in the options' mask and @watched; the others are NULL
  */
 struct sbdpd_bands {
 	struct sbdpd_learn_options options;
 	struct sbdpd_probe probe;
 	struct sbdpd_coeffs coeffs;
+	uint32_t watched;
 	int last_trouble;
 	struct sbdpd_band_state *state[SBDPD_BANDS];
 };
 
-/* Takes a zeroed @bands, which is to be released whatever this returns. */
+/*
+ * Takes a zeroed @bands, which is to be released whatever this returns. With @watch, limits add
+ * every other sub-band that the DAC reaches.
+ */
 int sbdpd_bands_init(struct sbdpd_bands *bands, struct sbdpd_radio *radio,
-		     const struct sbdpd_learn_options *options);
+		     const struct sbdpd_learn_options *options, bool watch);
 void sbdpd_bands_release(struct sbdpd_bands *bands);
 
 /* Drops what the captures so far have said, as when the coefficients are replaced. */
@@ -52,10 +65,22 @@ void sbdpd_bands_forget(struct sbdpd_bands *bands);
 /* The sub-band after @band in the mask, going round. */
 unsigned int sbdpd_bands_next(const struct sbdpd_bands *bands, unsigned int band);
 
-/* The order in use, or 0 if @band is off. */
-static inline unsigned int sbdpd_bands_order(const struct sbdpd_bands *bands, unsigned int band)
+/* The size in use, with order 0 if @band is off. */
+static inline struct sbdpd_size sbdpd_bands_size(const struct sbdpd_bands *bands, unsigned int band)
 {
-	return bands->coeffs.mask >> band & 1 ? bands->coeffs.band[band].order : 0;
+	const struct sbdpd_band_coeffs *coeffs = &bands->coeffs.band[band];
+
+	return (struct sbdpd_size){ bands->coeffs.mask >> band & 1 ? coeffs->order : 0,
+				    coeffs->taps };
+}
+
+/* NULL for a sub-band that has not been measured. */
+static inline const struct sbdpd_reading *sbdpd_bands_reading(const struct sbdpd_bands *bands,
+							      unsigned int band, bool after)
+{
+	const struct sbdpd_band_state *state = band < SBDPD_BANDS ? bands->state[band] : NULL;
+
+	return state && state->after.captures ? &state->reading[after] : NULL;
 }
 
 /* NULL for a sub-band that is not in the mask. */
@@ -70,6 +95,12 @@ static inline const struct sbdpd_band_report *sbdpd_bands_report(const struct sb
  * its envelopes, and the capture must not be learnt from. Otherwise 0, or -ENOMEM.
  */
 int sbdpd_bands_follow_peak(struct sbdpd_bands *bands);
+
+/* Makes the readings and the report's levels from the tallies. */
+void sbdpd_bands_read(struct sbdpd_bands *bands, unsigned int band);
+
+/* The spur may have moved by up to @amplitude at the DAC since it was measured. */
+void sbdpd_bands_widen(struct sbdpd_bands *bands, unsigned int band, double amplitude);
 
 /* Keeps and reports what a capture showed. */
 void sbdpd_bands_record(struct sbdpd_bands *bands, const struct sbdpd_equations *eq);

@@ -8,6 +8,7 @@
 
 /* -70 dBFS: ten counts. */
 #define SILENT_POWER	1e-7
+#define LINE_SHARE	0.03
 #define PEAK_MARGIN	1.05
 #define BLOCK_S		100e-6
 /* The filter rings for about this many carrier samples where a capture is cut. */
@@ -66,20 +67,36 @@ static void sum_blocks(struct sbdpd_carrier_stats *stats, float complex *const x
 	stats->duty = both > 0 ? both * both / both_squares / (double)blocks : 0;
 }
 
+static bool is_line(double complex mean, double power)
+{
+	return pow(cabs(mean), 2) > LINE_SHARE * power;
+}
+
 static void sum_products(struct sbdpd_carrier_stats *stats, float complex *const x[2], size_t count,
 			 unsigned int upper)
 {
+	double complex mean[2] = { 0 }, u_mean[SBDPD_BANDS] = { 0 };
 	/* Every third sample gives these means closely enough. */
-	for (size_t n = 0; n < count; n += 3) {
-		double a = sbdpd_norm(x[upper][n]), b = sbdpd_norm(x[!upper][n]);
-		double product = 3 / (double)count;
+	double weight = 3 / (double)count;
 
+	for (size_t n = 0; n < count; n += 3) {
+		double a = sbdpd_norm(x[upper][n]), b = sbdpd_norm(x[!upper][n]), product = weight;
+		double complex beat = x[upper][n] * conjf(x[!upper][n]), turn = weight;
+
+		mean[0] += weight * x[0][n];
+		mean[1] += weight * x[1][n];
 		for (unsigned int band = 0; band < SBDPD_BANDS; band += 2) {
 			product *= a * b;
+			turn *= beat;
 			stats->u_power[band] += product * a;
 			stats->u_power[band + 1] += product * b;
+			u_mean[band] += turn * x[upper][n];
+			u_mean[band + 1] += conj(turn) * x[!upper][n];
 		}
 	}
+	stats->has_line = is_line(mean[0], stats->power[0]) || is_line(mean[1], stats->power[1]);
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		stats->has_line |= is_line(u_mean[band], stats->u_power[band]);
 }
 
 /* Fills in @x, which the caller frees whatever this returns. */
@@ -111,15 +128,48 @@ static int raise_carriers(struct sbdpd_carrier_stats *stats, const struct sbdpd_
 	return 0;
 }
 
-int sbdpd_carrier_stats(struct sbdpd_carrier_stats *stats, const struct sbdpd_plan *plan,
-			const struct sbdpd_capture *capture)
+static void count_drives(struct sbdpd_census *census, const struct sbdpd_plan *plan,
+			 const struct sbdpd_capture *capture, float complex *const x[2])
+{
+	size_t factor = plan->oversampling[0], edge = EDGE_SAMPLES * factor;
+	double period_s = 1.0 / plan->carrier_rate_hz / (double)factor;
+
+	for (size_t n = edge; n + edge < capture->carrier_samples * factor; n++) {
+		float product = sbdpd_norm(x[0][n]) * sbdpd_norm(x[1][n]);
+
+		census->seconds[sbdpd_drive(product)] += period_s;
+		if (product > census->strongest_product) {
+			census->strongest_product = product;
+			census->strongest = capture->first_sample + n / factor;
+		}
+	}
+}
+
+int sbdpd_carrier_stats(struct sbdpd_carrier_stats *stats, struct sbdpd_census *census,
+			const struct sbdpd_plan *plan, const struct sbdpd_capture *capture)
 {
 	float complex *x[2] = { NULL };
 	int err = raise_carriers(stats, plan, capture, plan->oversampling[0], x);
 
+	if (!err && census)
+		count_drives(census, plan, capture, x);
 	free(x[0]);
 	free(x[1]);
 	return err;
+}
+
+void sbdpd_carrier_stats_merge(struct sbdpd_carrier_stats *stats,
+			       const struct sbdpd_carrier_stats *more, double share)
+{
+	for (int c = 0; c < 2; c++) {
+		stats->power[c] += share * (more->power[c] - stats->power[c]);
+		stats->peak[c] = fmax(stats->peak[c], more->peak[c]);
+	}
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		stats->u_power[band] += share * (more->u_power[band] - stats->u_power[band]);
+	stats->active_power = fmax(stats->active_power, more->active_power);
+	stats->duty += share * (more->duty - stats->duty);
+	stats->has_line |= more->has_line;
 }
 
 uint32_t sbdpd_peak_for(const struct sbdpd_carrier_stats *stats, unsigned int carrier)

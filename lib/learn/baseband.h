@@ -11,6 +11,34 @@
 
 #include "dsp/vector.h"
 
+/* An instant's drive is |carrier 1| |carrier 2|. It is counted in steps of 0.75 dB. */
+#define SBDPD_DRIVES		80
+#define SBDPD_DRIVES_PER_OCTAVE	4
+
+/* Takes the product of the carriers' powers. */
+static inline unsigned int sbdpd_drive(float product)
+{
+	float step = SBDPD_DRIVES + SBDPD_DRIVES_PER_OCTAVE / 2.0f * log2f(product + 1e-30f);
+
+	return (unsigned int)fminf(fmaxf(step, 0), SBDPD_DRIVES - 1);
+}
+
+/**
+ * struct sbdpd_census - how often a recording reaches each drive
+ * @samples: its length in carrier samples; 0 if the signal is not a recording
+ * @strongest: the carrier sample with the highest drive
+ * @strongest_product: the product of the carriers' powers there
+ * @power: the mean power of both carriers
+ * @seconds: for how long it has each drive
+ */
+struct sbdpd_census {
+	size_t samples;
+	size_t strongest;
+	double strongest_product;
+	double power;
+	double seconds[SBDPD_DRIVES];
+};
+
 /**
  * struct sbdpd_carrier_stats - how strong the carriers are, in units of the DAC's full scale
  * @power: each carrier's mean power
@@ -18,6 +46,7 @@
  * @peak: each carrier's largest magnitude, between its samples too
  * @u_power: by sub-band, the mean power of u without the division by the peaks
  * @duty: roughly the share of the time for which both carriers are on
+ * @has_line: a carrier or a spur has a spectral line at its centre, as a tone does
  */
 struct sbdpd_carrier_stats {
 	double power[2];
@@ -25,6 +54,7 @@ struct sbdpd_carrier_stats {
 	double peak[2];
 	double u_power[SBDPD_BANDS];
 	double duty;
+	bool has_line;
 };
 
 /**
@@ -59,8 +89,13 @@ static inline float sbdpd_envelope_at(const float complex *u)
 int sbdpd_raise_carrier(const struct sbdpd_plan *plan, const struct sbdpd_capture *capture,
 			unsigned int carrier, unsigned int factor, float complex *out);
 
-int sbdpd_carrier_stats(struct sbdpd_carrier_stats *stats, const struct sbdpd_plan *plan,
-			const struct sbdpd_capture *capture);
+/* Also adds the capture to @census's drives, unless that is NULL. Returns 0 or -ENOMEM. */
+int sbdpd_carrier_stats(struct sbdpd_carrier_stats *stats, struct sbdpd_census *census,
+			const struct sbdpd_plan *plan, const struct sbdpd_capture *capture);
+
+/* Makes @stats describe @more too, which is @share of the whole. */
+void sbdpd_carrier_stats_merge(struct sbdpd_carrier_stats *stats,
+			       const struct sbdpd_carrier_stats *more, double share);
 
 /* The peak for coefficients that are to hold for this carrier. */
 uint32_t sbdpd_peak_for(const struct sbdpd_carrier_stats *stats, unsigned int carrier);

@@ -1,119 +1,198 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include <stdlib.h>
-
-#include "core/error.h"
-#include "dsp/vector.h"
-#include "learn/baseband.h"
 #include "learn/calibration.h"
 #include "learn/correlate.h"
+#include "learn/look.h"
+#include "learn/pilot.h"
 
-/* Below this share clipping takes no power to speak of, and above that too little is left. */
-#define FEW_CLIPPED	0.01
-#define MOST_CLIPPED	0.95
+/* A carrier is observed for this share of a capture; and again, if it was between bursts. */
+#define CARRIER_SHARE	0.175
+#define CARRIER_TRIES	3
+#define SHORT_CAPTURE_S	4e-3
+/* A look holds this many independent samples, if that is no longer than a capture and a half. */
+#define INDEPENDENT	250
+#define GAIN_ERROR_DB	0.3
+/* The pilot's gain varies with the peaks of a stretch. Past this, the loop's has changed. */
+#define MOVED_GAIN_DB	2.5
+/* Tuning follows an offset once it passes this share of the sub-band's width. */
+#define OFF_FREQUENCY	0.02
+/* While the pilot is missed, the search for a large offset is repeated this seldom. */
+#define ACQUIRE_EVERY	8
 
-static double share_above(const float complex *x, size_t count, float limit)
+static struct sbdpd_capture_request short_look(struct sbdpd_probe *probe, unsigned int band,
+					       const struct sbdpd_place *place, double share)
 {
-	size_t above = 0;
+	double duration_s = fmax(share * fmax(probe->duration_s, SHORT_CAPTURE_S),
+				 fmin(INDEPENDENT / place->width_hz, 1.5 * probe->duration_s));
 
-	for (size_t n = 0; n < count; n++)
-		above += (fabsf(crealf(x[n])) > limit) + (fabsf(cimagf(x[n])) > limit);
-	return (double)above / (2 * (double)count);
+	probe->air_s += duration_s;
+	return sbdpd_place_request(place, band, duration_s);
 }
 
-/*
- * A receiver that is set for spurs clips on a carrier. How often it does so tells the gain,
- * once @x has the phase of @y: a modulation need not look the same at every angle.
- */
-static float clipping_point(float complex *x, const float complex *y, size_t count, double step,
-			    double share)
+static int look_at_carrier(struct sbdpd_probe *probe, unsigned int band, unsigned int carrier,
+			   const struct sbdpd_tuning *tuning, double span_hz,
+			   struct sbdpd_carrier_look *look)
 {
-	float low = 0, high = (float)sqrt(sbdpd_peak_power(x, count));
-	double complex sum = 0;
+	struct sbdpd_place place = sbdpd_carrier_place(probe->plan, carrier, tuning);
+	struct sbdpd_capture_request request = short_look(probe, band, &place, CARRIER_SHARE);
 
-	sbdpd_mix(x, x, count, step, 0);
-	for (size_t n = 0; n < count; n++)
-		sum += y[n] * conjf(x[n]);
-	sbdpd_scale(x, count, (float complex)cexp(I * carg(sum)));
-	for (int i = 0; i < 12; i++) {
-		float middle = (low + high) / 2;
+	return sbdpd_look_at_carrier(look, probe->radio, &request, carrier, tuning,
+				     fmin(span_hz, place.width_hz / 4));
+}
 
-		if (share_above(x, count, middle) > share)
-			low = middle;
-		else
-			high = middle;
+/* Sets @power_gain to the loop's for both carriers together, or to 0 if they do not show. */
+static int find_carrier_gain(struct sbdpd_probe *probe, unsigned int band, double *power_gain)
+{
+	unsigned int tries = sbdpd_probe_has_bursts(probe) ? CARRIER_TRIES : 1;
+	const double *sent = probe->stats.power;
+	double *gain = probe->carrier_gain;
+
+	for (; probe->carrier_tries < tries && !(gain[0] && gain[1]); probe->carrier_tries++) {
+		for (unsigned int c = 0; c < 2; c++) {
+			struct sbdpd_carrier_look look = { .power_gain = gain[c] };
+			int err = gain[c] ? 0 : look_at_carrier(probe, band, c, &probe->tuning,
+								SBDPD_OFFSET_SPAN_HZ, &look);
+
+			if (err)
+				return err;
+			gain[c] = look.power_gain;
+		}
 	}
-	return high;
+	*power_gain = ((gain[0] ?: gain[1]) * sent[0] + (gain[1] ?: gain[0]) * sent[1]) /
+		      (sent[0] + sent[1]);
+	return 0;
 }
 
-static double compare(const struct sbdpd_capture *capture, const struct sbdpd_narrowband *wave,
-		      const struct sbdpd_match *match, float complex *x, bool alone)
+static bool is_off_frequency(const struct sbdpd_probe *probe, double offset_hz)
 {
-	size_t first = (size_t)((ssize_t)match->first + match->lag), skipped;
-	double scale = capture->rate_hz / wave->rate_hz, full_scale, share;
-	struct sbdpd_capture part = *capture;
-
-	skipped = (size_t)((double)first * scale);
-	part.observation += 2 * skipped;
-	part.observed_samples = (size_t)fmin((double)match->count * scale,
-					     (double)(capture->observed_samples - skipped));
-	share = sbdpd_feedback_clipped(&part, &full_scale);
-	if (share < FEW_CLIPPED)
-		return sbdpd_mean_power(wave->y + first, match->count) /
-		       sbdpd_mean_power(x, match->count);
-	if (share > MOST_CLIPPED || !alone)
-		return 0;
-	return pow(full_scale / clipping_point(x, wave->y + first, match->count,
-					       match->offset_hz / wave->rate_hz, share), 2);
+	return fabs(offset_hz) > fmin(OFF_FREQUENCY * probe->band[0].scale.width_hz,
+				      0.9 * SBDPD_OFFSET_SPAN_HZ);
 }
 
-static int find_carrier(const struct sbdpd_plan *plan, const struct sbdpd_capture *capture,
-			unsigned int carrier, const struct sbdpd_narrowband *wave,
-			double *power_gain)
+static void forget_carriers(struct sbdpd_probe *probe)
 {
-	struct sbdpd_search search = {
-		.count = capture->carrier_samples * plan->oversampling[0],
-		.span_hz = SBDPD_OFFSET_SPAN_HZ,
-	};
-	double other_hz = fabs(plan->offset_hz[!carrier] - capture->centre_hz) -
-			  plan->width_hz[!carrier] / 2.0;
-	float complex *x = calloc(search.count + 1, sizeof(*x));
-	struct sbdpd_match match = { 0 };
-	int result;
-
-	if (!x)
-		return sbdpd_no_memory();
-	search.pattern[0] = x;
-	result = sbdpd_raise_carrier(plan, capture, carrier, plan->oversampling[0], x) ?:
-		 sbdpd_find_pattern(&match, wave, &search);
-	if (result > 0)
-		*power_gain = compare(capture, wave, &match, x + match.first,
-				      other_hz > 0.45 * capture->rate_hz);
-	free(x);
-	return result < 0 ? result : 0;
+	probe->carrier_tries = 0;
+	probe->carrier_gain[0] = 0;
+	probe->carrier_gain[1] = 0;
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		probe->band[band].calibrated_gain = 0;
 }
 
-int sbdpd_carrier_gain(struct sbdpd_radio *radio, const struct sbdpd_capture_request *request,
-		       unsigned int carrier, bool invert, double *power_gain)
+static int retune(struct sbdpd_probe *probe, double by_hz)
 {
-	const struct sbdpd_plan *plan = sbdpd_radio_plan(radio);
-	struct sbdpd_place place = {
-		.name = "a carrier",
-		.centre_hz = request->centre_hz,
-		.width_hz = request->width_hz,
-		.rate_hz = sbdpd_plan_carrier_rate(plan) * plan->oversampling[0],
-		.clear_hz = fabs(request->centre_hz - plan->offset_hz[!carrier]) -
-			    plan->width_hz[!carrier] / 2.0,
-	};
-	struct sbdpd_narrowband wave;
-	struct sbdpd_capture capture;
-	int err = sbdpd_radio_capture(radio, request, &capture);
+	probe->tuning.offset_hz += round(by_hz);
+	probe->carrier_tries = 0;
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		probe->band[band].response.offset_hz = 0;
+	return SBDPD_TROUBLE_RETUNED;
+}
 
-	*power_gain = 0;
-	if (err || capture.flags || !capture.observed_samples)
-		return err;
-	err = sbdpd_feedback_narrow(&wave, &place, &capture, invert);
-	if (!err && wave.width_hz >= 0.9 * plan->width_hz[carrier])
-		err = find_carrier(plan, &capture, carrier, &wave, power_gain);
-	free(wave.y);
+int sbdpd_calibrate_lock(struct sbdpd_probe *probe, unsigned int band,
+			 const struct sbdpd_response *response)
+{
+	struct sbdpd_probe_band *known = &probe->band[band];
+	double gain = cabs(response->gain), power_gain = 0, moved_db;
+	int err;
+
+	probe->tuning.inverted = response->inverted;
+	if (is_off_frequency(probe, response->offset_hz))
+		return retune(probe, response->offset_hz);
+	moved_db = known->calibrated_gain ? 20 * log10(gain / known->calibrated_gain) : 0;
+	if (fabs(moved_db) > MOVED_GAIN_DB) {
+		forget_carriers(probe);
+		moved_db = 0;
+	}
+	known->calibrated_gain = known->calibrated_gain ?: gain;
+	err = find_carrier_gain(probe, band, &power_gain);
+	if (power_gain) {
+		known->gain_tilt = power_gain / (gain * gain);
+		/* If the carriers' gain has fallen too, every level is that much higher. */
+		known->scale.gain_error_db = GAIN_ERROR_DB + fmax(-moved_db, 0);
+	}
+	known->response = *response;
+	probe->clock_error = response->clock_error;
+	probe->locked = true;
 	return err;
+}
+
+/* Fills in @look, against the probe's tuning, if a carrier shows at any offset. */
+static int acquire(struct sbdpd_probe *probe, unsigned int band, struct sbdpd_carrier_look *look)
+{
+	double duration_s = CARRIER_SHARE * fmax(probe->duration_s, SHORT_CAPTURE_S);
+	struct sbdpd_capture_request request;
+	struct sbdpd_offset_guess guess[2];
+	int err;
+
+	duration_s = sbdpd_probe_has_bursts(probe) ? probe->duration_s : 3 * duration_s;
+	request = sbdpd_acquisition_request(probe->plan, band, duration_s);
+	probe->air_s += duration_s;
+	err = sbdpd_look_for_offset(guess, probe->radio, &request);
+	for (int i = 0; i < 2 && !err && !look->found; i++) {
+		struct sbdpd_tuning tried = probe->tuning;
+
+		tried.inverted ^= i;
+		tried.offset_hz = guess[tried.inverted].offset_hz;
+		if (guess[tried.inverted].error_hz)
+			err = look_at_carrier(probe, band, 0, &tried,
+					      guess[tried.inverted].error_hz, look);
+		if (look->found) {
+			look->offset_hz += tried.offset_hz - probe->tuning.offset_hz;
+			probe->tuning.inverted = tried.inverted;
+		}
+	}
+	return err;
+}
+
+int sbdpd_calibrate_miss(struct sbdpd_probe *probe, const struct sbdpd_observation *observation,
+			 int trouble, double *power_gain)
+{
+	bool alive = probe->locked && trouble == SBDPD_TROUBLE_NO_PILOT;
+	struct sbdpd_probe_band *known = &probe->band[observation->band];
+	struct sbdpd_carrier_look look = { 0 };
+	unsigned int band = observation->band;
+	int err = 0;
+
+	/* Before the first lock, a tone that shows may be the other carrier. */
+	if (probe->locked && !alive)
+		err = look_at_carrier(probe, band, probe->misses & 1, &probe->tuning,
+				      SBDPD_OFFSET_SPAN_HZ, &look);
+	if (!err && !alive && !look.found &&
+	    (probe->locked ? probe->misses % ACQUIRE_EVERY == 1 : probe->misses < ACQUIRE_EVERY))
+		err = acquire(probe, band, &look);
+	if (err)
+		return err;
+	if (look.found && is_off_frequency(probe, look.offset_hz))
+		return retune(probe, look.offset_hz);
+
+	if (look.found && trouble == SBDPD_TROUBLE_NOISE && known->pilot_held && !observation->on) {
+		err = find_carrier_gain(probe, band, power_gain);
+		if (*power_gain)
+			known->scale.gain_error_db = GAIN_ERROR_DB;
+		if (err || *power_gain)
+			return err ?: SBDPD_TROUBLE_BELOW_NOISE;
+	}
+	if (alive || look.found || !probe->locked)
+		known->pilot_dbc = sbdpd_pilot_after_miss(known->pilot_dbc);
+	return trouble;
+}
+
+static bool is_same_gain(double a, double b)
+{
+	return b && fabs(20 * log10(a / b)) < MOVED_GAIN_DB;
+}
+
+int sbdpd_calibrate_noise(struct sbdpd_probe *probe, unsigned int band, double gain)
+{
+	struct sbdpd_place place = sbdpd_empty_place(probe->plan, band, &probe->tuning);
+	struct sbdpd_probe_band *known = &probe->band[band];
+	struct sbdpd_capture_request request;
+
+	if (is_same_gain(gain, known->noise_gain))
+		return 0;
+	known->noise_gain = gain;
+	request = short_look(probe, band, &place, SBDPD_NOISE_SHARE);
+	/* This keeps the sub-band's place in a recording. */
+	sbdpd_probe_aim(probe, 0);
+	return sbdpd_look_at_noise(&known->scale.receiver_noise,
+				   &known->scale.most_receiver_noise, probe->radio, &request,
+				   &place);
 }

@@ -1,20 +1,31 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/*
- * Levels are given against the carriers, but the pilot measures the loop only at its own
- * sub-band, where the amplifier's gain may be several dB from theirs.
- */
+/* What follows a capture: the short looks that it calls for, and what they change in the probe. */
 #ifndef SBDPD_LEARN_CALIBRATION_H
 #define SBDPD_LEARN_CALIBRATION_H
 
-#include <stdbool.h>
+#include "learn/probe.h"
 
-#include <sbdpd/radio.h>
+/* Each returns an &enum sbdpd_trouble or a negative errno value. */
+
+/* Keeps the response of a capture that showed the pilot. Looks at the carriers if need be. */
+int sbdpd_calibrate_lock(struct sbdpd_probe *probe, unsigned int band,
+			 const struct sbdpd_response *response);
 
 /*
- * Observes one carrier. @power_gain receives the loop's, or 0 if the capture does not tell.
- * Returns 0 or the radio's negative errno value.
+ * After a capture that missed the pilot with @trouble: retunes if the carriers are elsewhere, and
+ * raises the pilot unless the feedback is lost. Noise alone is no fault if the sub-band is off, the
+ * pilot could be no stronger, and the carriers come through at this moment. @power_gain then
+ * receives the loop's for them.
  */
-int sbdpd_carrier_gain(struct sbdpd_radio *radio, const struct sbdpd_capture_request *request,
-		       unsigned int carrier, bool invert, double *power_gain);
+int sbdpd_calibrate_miss(struct sbdpd_probe *probe, const struct sbdpd_observation *observation,
+			 int trouble, double *power_gain);
+
+/* Less noise than this share of a sub-band's power is not worth a look. */
+#define SBDPD_SOME_NOISE	0.03
+/* A look at the receiver's noise takes this share of a capture, if the sub-band is not narrow. */
+#define SBDPD_NOISE_SHARE	0.1
+
+/* Measures the receiver's own noise, unless that has been done at about this amplitude @gain. */
+int sbdpd_calibrate_noise(struct sbdpd_probe *probe, unsigned int band, double gain);
 
 #endif

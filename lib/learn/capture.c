@@ -4,18 +4,14 @@
 #include "learn/capture.h"
 #include "learn/feedback.h"
 #include "learn/trouble.h"
+#include "radio/playback.h"
 
-static int record(struct sbdpd_capture *capture, struct sbdpd_radio *radio, unsigned int band,
-		  double duration_s, bool reference_only)
+/* Within this many cycles of a capture, a line cannot be told from the receiver's DC offset. */
+#define DC_CYCLES	8
+
+static int record(struct sbdpd_capture *capture, struct sbdpd_radio *radio,
+		  struct sbdpd_capture_request request)
 {
-	struct sbdpd_band_info info = sbdpd_plan_band(sbdpd_radio_plan(radio), band);
-	struct sbdpd_capture_request request = {
-		.centre_hz = info.centre_hz,
-		.width_hz = info.width_hz,
-		.duration_s = duration_s,
-		.band = band,
-		.reference_only = reference_only,
-	};
 	int err = sbdpd_radio_capture(radio, &request, capture);
 
 	if (err)
@@ -27,38 +23,91 @@ static int record(struct sbdpd_capture *capture, struct sbdpd_radio *radio, unsi
 	return capture->flags ? SBDPD_TROUBLE_OVERFLOW : SBDPD_TROUBLE_NONE;
 }
 
-int sbdpd_capture_carriers(struct sbdpd_carrier_stats *stats, struct sbdpd_radio *radio,
-			   unsigned int band, double duration_s)
+static int take_census(struct sbdpd_carrier_stats *stats, struct sbdpd_census *census,
+		       struct sbdpd_radio *radio, struct sbdpd_capture_request request)
+{
+	struct sbdpd_playback *playback = sbdpd_radio_playback(radio);
+	size_t seen = 0;
+
+	*stats = (struct sbdpd_carrier_stats){ 0 };
+	*census = (struct sbdpd_census){ .samples = playback->samples };
+	while (seen < playback->samples) {
+		struct sbdpd_carrier_stats piece;
+		struct sbdpd_capture capture;
+		size_t end;
+		int err;
+
+		playback->wanted = seen;
+		err = record(&capture, radio, request);
+		if (err)
+			return err;
+		end = capture.first_sample + capture.carrier_samples;
+		/* The last piece reaches back into the one before. */
+		if (capture.first_sample < seen) {
+			capture.carriers += 4 * (seen - capture.first_sample);
+			capture.carrier_samples = end - seen;
+			capture.first_sample = seen;
+		}
+		err = sbdpd_carrier_stats(&piece, census, &playback->plan, &capture);
+		if (err)
+			return err;
+		sbdpd_carrier_stats_merge(stats, &piece, (double)(end - seen) / (double)end);
+		seen = end;
+	}
+	census->power = stats->power[0] + stats->power[1];
+	return 0;
+}
+
+int sbdpd_capture_carriers(struct sbdpd_carrier_stats *stats, struct sbdpd_census *census,
+			   struct sbdpd_radio *radio, struct sbdpd_capture_request request)
 {
 	struct sbdpd_capture capture;
-	int result = record(&capture, radio, band, duration_s, true) ?:
-		     sbdpd_carrier_stats(stats, sbdpd_radio_plan(radio), &capture);
+	int result;
 
+	request.reference_only = true;
+	if (sbdpd_radio_playback(radio))
+		result = take_census(stats, census, radio, request);
+	else
+		result = record(&capture, radio, request) ?:
+			 sbdpd_carrier_stats(stats, NULL, sbdpd_radio_plan(radio), &capture);
 	return !result && sbdpd_carriers_silent(stats) ? SBDPD_TROUBLE_NO_CARRIERS : result;
 }
 
-int sbdpd_capture_band(struct sbdpd_observation *o, struct sbdpd_radio *radio,
-		       const struct sbdpd_coeffs *coeffs, const struct sbdpd_pilot *pilot,
-		       double duration_s)
+static bool is_on_dc(const struct sbdpd_observation *o)
 {
+	double seconds = (double)o->capture.observed_samples / o->capture.rate_hz;
+
+	return o->reference.stats.has_line &&
+	       fabs(o->place.centre_hz - o->capture.centre_hz) * seconds < DC_CYCLES;
+}
+
+int sbdpd_capture_band(struct sbdpd_observation *o, struct sbdpd_radio *radio,
+		       const struct sbdpd_transmission *sent)
+{
+	const struct sbdpd_pilot *pilot = &sent->pilot;
 	double full_scale;
 	int result;
 
 	*o = (struct sbdpd_observation){
 		.plan = sbdpd_radio_plan(radio),
 		.band = pilot->band,
-		.on = coeffs->mask >> pilot->band & 1,
+		.place = sent->place,
+		.on = sent->coeffs->mask >> pilot->band & 1,
 		.pilot_amplitude = ldexp(pilot->amplitude, -SBDPD_WEIGHT_BITS),
 	};
-	result = sbdpd_radio_set(radio, coeffs, pilot) ?:
-		 record(&o->capture, radio, o->band, duration_s, false) ?:
-		 sbdpd_baseband_init(&o->reference, o->plan, coeffs->peak, pilot, &o->capture);
+	result = sbdpd_radio_set(radio, sent->coeffs, pilot) ?:
+		 record(&o->capture, radio,
+			sbdpd_place_request(&o->place, o->band, sent->duration_s)) ?:
+		 sbdpd_baseband_init(&o->reference, o->plan, sent->coeffs->peak, pilot,
+				     &o->capture);
 	if (result)
 		return result;
 	if (sbdpd_carriers_silent(&o->reference.stats))
 		return SBDPD_TROUBLE_NO_CARRIERS;
 	if (sbdpd_feedback_silent(&o->capture))
 		return SBDPD_TROUBLE_SILENT;
+	if (is_on_dc(o))
+		return SBDPD_TROUBLE_ON_DC;
 	o->clipped = sbdpd_feedback_clipped(&o->capture, &full_scale);
 	return o->clipped > SBDPD_MAX_CLIPPED ? SBDPD_TROUBLE_CLIPPING : SBDPD_TROUBLE_NONE;
 }

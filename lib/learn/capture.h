@@ -12,14 +12,16 @@
 
 /* Each returns an &enum sbdpd_trouble, or the radio's negative errno value. */
 
-/* Finds how strong the carriers are, without changing what is sent. */
-int sbdpd_capture_carriers(struct sbdpd_carrier_stats *stats, struct sbdpd_radio *radio,
-			   unsigned int band, double duration_s);
+/*
+ * Finds how strong the carriers are, without changing what is sent. A recording is gone through
+ * whole, and fills in @census.
+ */
+int sbdpd_capture_carriers(struct sbdpd_carrier_stats *stats, struct sbdpd_census *census,
+			   struct sbdpd_radio *radio, struct sbdpd_capture_request request);
 
-/* Sends @coeffs with @pilot, which stays on. Release @observation whatever this returns. */
+/* The pilot stays on. Release @observation whatever this returns. */
 int sbdpd_capture_band(struct sbdpd_observation *observation, struct sbdpd_radio *radio,
-		       const struct sbdpd_coeffs *coeffs, const struct sbdpd_pilot *pilot,
-		       double duration_s);
+		       const struct sbdpd_transmission *sent);
 void sbdpd_observation_release(struct sbdpd_observation *observation);
 
 #endif

@@ -8,6 +8,8 @@
 
 /* Each end of the window rises over this share of the stretch. */
 #define TAPER		0.02
+#define COINCIDENT	0.03
+#define LOADING		3e-6
 #define DELAY_GROUPS	256
 #define DELAY_STEP	0.25
 
@@ -132,6 +134,34 @@ static void make_gram(struct sbdpd_columns *c)
 	}
 }
 
+void sbdpd_gram_excitation(const double complex *gram, struct sbdpd_shape shape,
+			   double excitation[SBDPD_EXCITATIONS])
+{
+	size_t size = sbdpd_shape_size(shape);
+
+	for (size_t i = 0; i < SBDPD_EXCITATIONS; i++) {
+		size_t j = i < 2 ? i + 1 : shape.terms;
+
+		excitation[i] = 1;
+		if (i < 2 ? j < shape.terms : j < size)
+			excitation[i] -= pow(cabs(gram[j]), 2) /
+					 creal(gram[0] * gram[j * size + j]);
+	}
+}
+
+/* Columns that coincide differ only by rounding, which must not pass for something to fit. */
+static void load_diagonal(struct sbdpd_columns *c)
+{
+	size_t size = sbdpd_shape_size(c->shape);
+	double excitation[SBDPD_EXCITATIONS], least = 1;
+
+	sbdpd_gram_excitation(c->gram, c->shape, excitation);
+	for (size_t i = 0; i < SBDPD_EXCITATIONS; i++)
+		least = fmin(least, excitation[i]);
+	for (size_t i = 0; i < size && least < COINCIDENT; i++)
+		c->gram[i * size + i] *= 1 + LOADING;
+}
+
 int sbdpd_columns_init(struct sbdpd_columns *c, const struct sbdpd_baseband *reference,
 		       double width)
 {
@@ -154,6 +184,7 @@ int sbdpd_columns_init(struct sbdpd_columns *c, const struct sbdpd_baseband *ref
 	sbdpd_columns_delay(c, c->unit_delay, 1);
 	sbdpd_columns_expand(c, reference, reference->u, c->shape.terms, c->term);
 	make_gram(c);
+	load_diagonal(c);
 	return 0;
 }
 

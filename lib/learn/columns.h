@@ -88,6 +88,16 @@ void sbdpd_columns_add(struct sbdpd_columns *columns, const double complex *weig
 /* The power of the columns times @weights. */
 double sbdpd_gram_power(const double complex *gram, size_t size, const double complex *weights);
 
+/*
+ * The ways in which a signal can excite more than its first weight: by a varying a, a varying b,
+ * and a width. Each is the share of that column which the first does not explain, so all are
+ * near 0 for tones, and the first two for any constant envelope. A column that @shape
+ * lacks counts as 1.
+ */
+#define SBDPD_EXCITATIONS	3
+void sbdpd_gram_excitation(const double complex *gram, struct sbdpd_shape shape,
+			   double excitation[SBDPD_EXCITATIONS]);
+
 void sbdpd_columns_delay(const struct sbdpd_columns *columns, float complex *spectrum,
 			 double delay_samples);
 

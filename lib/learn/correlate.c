@@ -16,7 +16,15 @@
 #define THRESHOLD	30
 /* A pattern's spikes are held to 1 / sqrt() of this times its size, or a few would be all. */
 #define SOFTNESS	0.5f
+#define SPIKE_SOFTNESS	10
+/*
+ * Tones match at every delay, so no peak stands out. Then the best match counts, if it explains
+ * this share of the observation.
+ */
+#define COHERENCE	0.2
+#define LEAST_MEAN	0.7
 #define MIN_OVERLAP	256
+#define MIN_SUMS	96
 #define BLOCKS		64
 
 /* A waveform's spectrum, and its envelope's. */
@@ -34,6 +42,8 @@ struct correlator {
 	struct spectra observed;
 	struct spectra pattern;
 	float complex *work;
+	double best_score;
+	struct sbdpd_match best;
 };
 
 static void transform(struct correlator *c, struct spectra *to, const float complex *x,
@@ -72,7 +82,7 @@ static void take_pattern(struct correlator *c, const float complex *pattern, siz
 }
 
 /* Correlates with the observation moved down by @bins. Returns the peak over the mean. */
-static double correlate(struct correlator *c, ssize_t bins, ssize_t *best_lag)
+static double correlate(struct correlator *c, ssize_t bins, struct sbdpd_match *match)
 {
 	ssize_t size = (ssize_t)c->size, from = (bins % size + size) % size;
 	double sum = 1e-30;
@@ -90,10 +100,15 @@ static double correlate(struct correlator *c, ssize_t bins, ssize_t *best_lag)
 		sum += score;
 		if (score > best) {
 			best = score;
-			*best_lag = lag * (ssize_t)c->step;
+			match->lag = lag * (ssize_t)c->step;
 		}
 	}
-	return best * (double)(c->max_lag - c->min_lag + 1) / sum;
+	if (best > c->best_score) {
+		c->best_score = best;
+		c->best = *match;
+	}
+	/* Tones that are off frequency cancel, and leave a mean far below what chance would. */
+	return best / fmax(sum / (double)(c->max_lag - c->min_lag + 1), LEAST_MEAN);
 }
 
 /* Tries offsets half a cycle apart, from the expected one outwards. */
@@ -109,7 +124,7 @@ static bool scan(struct correlator *c, struct sbdpd_match *match,
 		int away = i & 1 ? (i + 1) / 2 : -i / 2;
 
 		match->offset_hz = search->offset_hz + away * step_hz;
-		if (correlate(c, lround(match->offset_hz / bin_hz), &match->lag) > THRESHOLD)
+		if (correlate(c, lround(match->offset_hz / bin_hz), match) > THRESHOLD)
 			return true;
 	}
 	return false;
@@ -129,20 +144,27 @@ static int find_lag(struct sbdpd_match *match, const struct sbdpd_narrowband *wa
 	};
 	int found = 0;
 
-	if (overlap < MIN_OVERLAP / 4)
+	if (4 * overlap < MIN_SUMS)
 		return 0;
 	c.fft = sbdpd_fft_new(c.size);
 	c.work = calloc(5 * c.size, sizeof(*c.work));
 	if (c.fft && c.work) {
 		c.observed = (struct spectra){ c.work + c.size, c.work + 2 * c.size };
 		c.pattern = (struct spectra){ c.work + 3 * c.size, c.work + 4 * c.size };
-		transform(&c, &c.observed, wave->y, wave->count, 0);
 	} else {
 		found = sbdpd_no_memory();
 	}
-	for (int i = 0; i < SBDPD_SEARCH_PATTERNS && search->pattern[i] && !found; i++) {
-		take_pattern(&c, search->pattern[i], search->count);
-		found = scan(&c, match, wave, search);
+	/* What saturation leaves of a spur can be one spike, which the second round holds down. */
+	for (int round = 0; round < 2 && !found; round++) {
+		transform(&c, &c.observed, wave->y, wave->count, round ? SPIKE_SOFTNESS : 0);
+		for (int i = 0; i < SBDPD_SEARCH_PATTERNS && search->pattern[i] && !found; i++) {
+			take_pattern(&c, search->pattern[i], search->count);
+			found = scan(&c, match, wave, search);
+		}
+		if (!found && c.best_score > fmax(COHERENCE * 4 * (double)overlap, THRESHOLD)) {
+			*match = c.best;
+			found = 1;
+		}
 	}
 	match->slack = step + 1;
 	sbdpd_fft_free(c.fft);
@@ -158,9 +180,11 @@ struct part {
 };
 
 static void correlate_blocks(struct part *block, const struct sbdpd_match *match,
-			     const float complex *y, const float complex *pattern)
+			     const struct sbdpd_narrowband *wave, const float complex *pattern)
 {
+	double complex turn = cexp(-2 * M_PI * I * match->offset_hz / wave->rate_hz), phasor = 1;
 	size_t length = match->count / BLOCKS;
+	const float complex *y = wave->y;
 
 	for (size_t i = 0; i < BLOCKS; i++) {
 		size_t first = match->first + i * length;
@@ -169,7 +193,8 @@ static void correlate_blocks(struct part *block, const struct sbdpd_match *match
 		for (size_t n = first; n < first + length; n++) {
 			float complex product = y[(ssize_t)n + match->lag] * conjf(pattern[n]);
 
-			block[i].sum += product;
+			block[i].sum += product * phasor;
+			phasor *= turn;
 			block[i].energy += sbdpd_norm(pattern[n]);
 			block[i].chance += sbdpd_norm(product);
 		}
@@ -271,9 +296,9 @@ static void refine(struct sbdpd_match *match, const struct sbdpd_narrowband *wav
 	double best = -1, best_cycles = 0;
 
 	for (int i = 0; i < SBDPD_SEARCH_PATTERNS && search->pattern[i]; i++) {
-		double cycles = match->offset_hz * span_s, strength;
+		double cycles = 0, strength;
 
-		correlate_blocks(block, match, wave->y, search->pattern[i]);
+		correlate_blocks(block, match, wave, search->pattern[i]);
 		strength = find_cycles(block, &cycles);
 		if (i && strength <= best)
 			continue;
@@ -282,7 +307,7 @@ static void refine(struct sbdpd_match *match, const struct sbdpd_narrowband *wav
 		match->pattern = search->pattern[i];
 		memcpy(best_block, block, sizeof(block));
 	}
-	match->offset_hz = best_cycles / span_s;
+	match->offset_hz += best_cycles / span_s;
 	cut_at_gap(match, best_block, best_cycles);
 }
 

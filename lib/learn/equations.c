@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "learn/equations.h"
-#include "learn/level.h"
 #include "learn/weights.h"
 
 static const double complex no_weights[SBDPD_MAX_WEIGHTS];
@@ -15,14 +14,15 @@ static void change_to(const struct sbdpd_equations *eq, const double complex *we
 }
 
 void sbdpd_equations_init(struct sbdpd_equations *eq, struct sbdpd_error_signal *signal,
-			  struct sbdpd_powers powers, const struct sbdpd_coeffs *coeffs,
-			  unsigned int band)
+			  struct sbdpd_powers powers, const struct sbdpd_scale *scale,
+			  const struct sbdpd_coeffs *coeffs, unsigned int band)
 {
 	struct sbdpd_columns *columns = &signal->columns;
 
 	*eq = (struct sbdpd_equations){
 		.signal = signal,
 		.powers = powers,
+		.scale = scale,
 		.band = band,
 		.size = sbdpd_shape_size(columns->shape),
 	};
@@ -81,10 +81,11 @@ double sbdpd_equations_error(const struct sbdpd_equations *eq, const double comp
 }
 
 void sbdpd_equations_predict(const struct sbdpd_equations *eq, const double complex *weights,
-			     struct sbdpd_measurement *measurement)
+			     struct sbdpd_tally *tally)
 {
 	double complex change[SBDPD_MAX_WEIGHTS];
 
 	change_to(eq, weights ?: no_weights, change);
-	sbdpd_level_of(measurement, eq->signal, &eq->powers, change);
+	*tally = (struct sbdpd_tally){ 0 };
+	sbdpd_tally_add(tally, eq->signal, &eq->powers, change);
 }

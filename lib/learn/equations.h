@@ -9,15 +9,14 @@
 #ifndef SBDPD_LEARN_EQUATIONS_H
 #define SBDPD_LEARN_EQUATIONS_H
 
-#include <sbdpd/measure.h>
-
 #include "learn/basis.h"
-#include "learn/visit.h"
+#include "learn/reading.h"
 
 /**
  * struct sbdpd_equations - one capture, with the weights that it was sent under
  * @signal: e, and R in its columns
  * @powers: its powers
+ * @scale: what turns them into levels
  * @band: the sub-band
  * @size: how many weights
  * @sent: w0; all 0 if the sub-band was off
@@ -27,6 +26,7 @@
 struct sbdpd_equations {
 	struct sbdpd_error_signal *signal;
 	struct sbdpd_powers powers;
+	const struct sbdpd_scale *scale;
 	unsigned int band;
 	size_t size;
 	double complex sent[SBDPD_MAX_WEIGHTS];
@@ -35,8 +35,8 @@ struct sbdpd_equations {
 };
 
 void sbdpd_equations_init(struct sbdpd_equations *eq, struct sbdpd_error_signal *signal,
-			  struct sbdpd_powers powers, const struct sbdpd_coeffs *coeffs,
-			  unsigned int band);
+			  struct sbdpd_powers powers, const struct sbdpd_scale *scale,
+			  const struct sbdpd_coeffs *coeffs, unsigned int band);
 
 struct sbdpd_subspace sbdpd_equations_subspace(const struct sbdpd_equations *eq,
 					       enum sbdpd_basis basis, struct sbdpd_size size);
@@ -55,9 +55,9 @@ double sbdpd_equations_change(const struct sbdpd_equations *eq, const double com
 /* |e + Phi (w - w0)|^2: the error's power under @weights, noise included. */
 double sbdpd_equations_error(const struct sbdpd_equations *eq, const double complex *weights);
 
-/* The spur under @weights, or with NULL under none. */
+/* Makes @tally of the capture as it would have been under @weights, or with NULL under none. */
 void sbdpd_equations_predict(const struct sbdpd_equations *eq, const double complex *weights,
-			     struct sbdpd_measurement *measurement);
+			     struct sbdpd_tally *tally);
 
 /* The regularisation that keeps G within what 16 bits resolve. */
 static inline double sbdpd_least_penalty(const double complex *gram)

@@ -5,6 +5,7 @@
 #include <sbdpd/spectrum.h>
 
 #include "core/error.h"
+#include "dsp/fft.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
 #include "learn/feedback.h"
@@ -13,6 +14,7 @@
 #define FLAT_SHARE	0.8
 #define MAX_PHASES	2048
 #define NOISE_PARTS	8
+#define NOISE_BINS	48
 
 bool sbdpd_feedback_silent(const struct sbdpd_capture *capture)
 {
@@ -83,20 +85,6 @@ static void approximate(double ratio, unsigned int *up, unsigned int *down)
 	}
 }
 
-struct sbdpd_place sbdpd_band_place(const struct sbdpd_plan *plan, unsigned int band)
-{
-	struct sbdpd_band_info info = sbdpd_plan_band(plan, band);
-
-	return (struct sbdpd_place){
-		.name = sbdpd_band_name(band),
-		.centre_hz = info.centre_hz,
-		.width_hz = info.width_hz,
-		.rate_hz = info.working_rate_hz,
-		.clear_hz = fabs(info.centre_hz - plan->offset_hz[info.near]) -
-			    plan->width_hz[info.near] / 2.0,
-	};
-}
-
 static struct sbdpd_resampler *new_filter(const struct sbdpd_narrowband *wave, double clear_hz,
 					  double rate_hz)
 {
@@ -163,9 +151,11 @@ int sbdpd_feedback_narrow(struct sbdpd_narrowband *wave, const struct sbdpd_plac
 	return err;
 }
 
-int sbdpd_feedback_is_noise(const struct sbdpd_narrowband *wave)
+int sbdpd_feedback_is_noise(const struct sbdpd_narrowband *wave, double *in_width)
 {
-	struct sbdpd_spectrum *spectrum = sbdpd_spectrum_new(wave->rate_hz, 256);
+	double bins = fmin(NOISE_BINS * wave->rate_hz / wave->width_hz, (double)wave->count / 2);
+	struct sbdpd_spectrum *spectrum =
+		sbdpd_spectrum_new(wave->rate_hz, 2 * sbdpd_fft_fast_size((size_t)bins / 2 + 8));
 	double part_hz = wave->width_hz / NOISE_PARTS, low = INFINITY, high = 0;
 	double power = sbdpd_mean_power(wave->y, wave->count), fourth = 0;
 
@@ -179,6 +169,7 @@ int sbdpd_feedback_is_noise(const struct sbdpd_narrowband *wave)
 		low = fmin(low, part);
 		high = fmax(high, part);
 	}
+	*in_width = sbdpd_spectrum_power(spectrum, 0, wave->width_hz);
 	sbdpd_spectrum_free(spectrum);
 	for (size_t n = 0; n < wave->count; n++)
 		fourth += pow(sbdpd_norm(wave->y[n]), 2) / (double)wave->count;

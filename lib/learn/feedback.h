@@ -6,28 +6,10 @@
 #include <complex.h>
 #include <stdbool.h>
 
-#include <sbdpd/radio.h>
+#include "learn/tuning.h"
 
 /* A spur that clips less than this still shows the way down, and then clips no more. */
 #define SBDPD_MAX_CLIPPED	0.08
-
-/**
- * struct sbdpd_place - a sub-band or a carrier, to narrow an observation to
- * @name: for messages
- * @centre_hz: offset from the LO
- * @width_hz: its width
- * @rate_hz: the rate wanted
- * @clear_hz: how far from @centre_hz the nearest other carrier begins
- */
-struct sbdpd_place {
-	const char *name;
-	double centre_hz;
-	double width_hz;
-	double rate_hz;
-	double clear_hz;
-};
-
-struct sbdpd_place sbdpd_band_place(const struct sbdpd_plan *plan, unsigned int band);
 
 /**
  * struct sbdpd_narrowband - one sub-band of an observation
@@ -57,7 +39,10 @@ double sbdpd_feedback_clipped(const struct sbdpd_capture *capture, double *full_
 int sbdpd_feedback_narrow(struct sbdpd_narrowband *wave, const struct sbdpd_place *place,
 			  const struct sbdpd_capture *capture, bool invert);
 
-/* 1 if @wave is flat and steady like a receiver's own noise, 0 if not, or -ENOMEM. */
-int sbdpd_feedback_is_noise(const struct sbdpd_narrowband *wave);
+/*
+ * Returns 1 if @wave is flat and steady like a receiver's own noise, 0 if not, or -ENOMEM.
+ * @power receives its power within its width.
+ */
+int sbdpd_feedback_is_noise(const struct sbdpd_narrowband *wave, double *power);
 
 #endif

@@ -34,21 +34,45 @@ static int solve(struct sbdpd_solution *solution, struct sbdpd_model *model,
 	       sbdpd_average_solve(&model->average, eq, &space, solution->weights);
 }
 
+static int learn(struct sbdpd_solution *solution, struct sbdpd_model *model,
+		 const struct sbdpd_equations *eq, unsigned int now,
+		 const struct sbdpd_learn_options *options)
+{
+	int order = choose_order(model, eq, now, options);
+
+	solution->outcome = order ? SBDPD_OUTCOME_LEARNT : SBDPD_OUTCOME_WITHIN_LIMITS;
+	if (order <= 0)
+		return order;
+	solution->size = (struct sbdpd_size){ (unsigned int)order, model->size.taps };
+	sbdpd_prior_add(&model->prior, eq, solution->size);
+	return solve(solution, model, eq, options);
+}
+
+/* A poorer signal says nothing of which order the richer one needs, or whether it needs any. */
+static int keep_to_prior(struct sbdpd_solution *solution, const struct sbdpd_model *model,
+			 const struct sbdpd_equations *eq, struct sbdpd_size now,
+			 enum sbdpd_basis basis)
+{
+	struct sbdpd_subspace space = sbdpd_equations_subspace(eq, basis, now);
+
+	solution->outcome = SBDPD_OUTCOME_LEARNT;
+	solution->size = now;
+	return sbdpd_prior_step(&model->prior, eq, &space, solution->weights);
+}
+
 int sbdpd_fit_weights(struct sbdpd_solution *solution, struct sbdpd_model *model,
-		      const struct sbdpd_equations *eq, unsigned int order,
+		      const struct sbdpd_equations *eq, struct sbdpd_size now,
 		      const struct sbdpd_learn_options *options)
 {
 	int result;
 
 	*solution = (struct sbdpd_solution){ .outcome = SBDPD_OUTCOME_QUIET };
-	if (is_below_noise(eq, order))
-		return 0;
-	result = choose_order(model, eq, order, options);
-	solution->outcome = result ? SBDPD_OUTCOME_LEARNT : SBDPD_OUTCOME_WITHIN_LIMITS;
-	if (result > 0) {
-		solution->size = (struct sbdpd_size){ (unsigned int)result, model->size.taps };
-		result = solve(solution, model, eq, options);
-	}
+	if (now.order && sbdpd_prior_exceeds(&model->prior, eq))
+		result = keep_to_prior(solution, model, eq, now, options->basis);
+	else if (is_below_noise(eq, now.order))
+		result = 0;
+	else
+		result = learn(solution, model, eq, now.order, options);
 	if (result != -EDOM)
 		return result;
 	solution->outcome = SBDPD_OUTCOME_NONE;

@@ -6,21 +6,25 @@
  *	Phi^H (e + Phi (w* - w0)) = 0
  *
  * average.h solves that over many captures, and rules.h by the paper's two iterations.
+ * prior.h takes their place when the signal is poorer than the one that was learnt on.
  */
 #ifndef SBDPD_LEARN_FIT_H
 #define SBDPD_LEARN_FIT_H
 
 #include "learn/average.h"
+#include "learn/prior.h"
 
 /**
  * struct sbdpd_model - what fitting keeps from one visit to the next
  * @size: the order and the taps to learn; with limits, the highest order
  * @average: the captures so far
+ * @prior: the signal that was learnt on
  * @disturbance: the sum of the amplitudes of other sub-bands' steps since the last visit
  */
 struct sbdpd_model {
 	struct sbdpd_size size;
 	struct sbdpd_average average;
+	struct sbdpd_gram prior;
 	double disturbance;
 };
 
@@ -36,9 +40,9 @@ struct sbdpd_solution {
 	double complex weights[SBDPD_MAX_WEIGHTS];
 };
 
-/* @order is that in use, or 0 if the sub-band is off. Returns 0 or -ENOMEM. */
+/* @now is the size in use, with order 0 if the sub-band is off. Returns 0 or -ENOMEM. */
 int sbdpd_fit_weights(struct sbdpd_solution *solution, struct sbdpd_model *model,
-		      const struct sbdpd_equations *eq, unsigned int order,
+		      const struct sbdpd_equations *eq, struct sbdpd_size now,
 		      const struct sbdpd_learn_options *options);
 
 #endif

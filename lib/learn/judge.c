@@ -9,8 +9,6 @@
 #define CHANCE_RISE	3.2
 /* The good ratio is forgotten this fast, so that one lucky capture does not rule for ever. */
 #define AGEING		1.1
-/* As an amplitude, the most that a change in one sub-band does to another. */
-#define MAX_COUPLING	0.5
 /* Steps are blamed for a rise of this many times their size; for a second rise, of more. */
 #define OVERSHOOT	1.5
 #define MAX_OVERSHOOT	10
@@ -25,7 +23,7 @@ void sbdpd_guard_reset(struct sbdpd_guard *guard)
 
 static enum verdict compare(struct sbdpd_guard *guard, double spur, double u_power)
 {
-	double good = sqrt(guard->ratio * u_power) + MAX_COUPLING * guard->other_steps;
+	double good = sqrt(guard->ratio * u_power) + SBDPD_MAX_COUPLING * guard->other_steps;
 	double rise = sqrt(spur) - good, unexplained = guard->unexplained_ratio;
 
 	guard->unexplained_ratio = 0;
@@ -47,7 +45,7 @@ static enum verdict compare(struct sbdpd_guard *guard, double spur, double u_pow
 }
 
 bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
-		 const struct sbdpd_equations *eq, const struct sbdpd_measurement *measurement)
+		 const struct sbdpd_equations *eq, const struct sbdpd_tally *tally)
 {
 	const struct sbdpd_baseband *reference = eq->signal->reference;
 	double u_power = creal(eq->signal->columns.gram[0]) *
@@ -66,7 +64,8 @@ bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
 			.on = coeffs->mask >> eq->band & 1,
 			.coeffs = coeffs->band[eq->band],
 			.peak = { coeffs->peak[0], coeffs->peak[1] },
-			.measurement = *measurement,
+			.tally = *tally,
+			.spur = eq->powers.spur,
 			.ratio = spur / u_power,
 			.step_scale = fmin(guard->step_scale * (guard->own_steps ? 1.4 : 1), 1),
 			.reverts = guard->own_steps ? 0 : guard->reverts,

@@ -11,9 +11,10 @@
 #ifndef SBDPD_LEARN_JUDGE_H
 #define SBDPD_LEARN_JUDGE_H
 
-#include <sbdpd/measure.h>
-
 #include "learn/equations.h"
+
+/* As an amplitude, the most that a change in one sub-band does to another. */
+#define SBDPD_MAX_COUPLING	0.5
 
 /**
  * struct sbdpd_guard - one sub-band's last good coefficients
@@ -21,7 +22,8 @@
  * @on: they had the sub-band on
  * @coeffs: the coefficients
  * @peak: the peaks that they go with
- * @measurement: the spur under them
+ * @tally: the spur under them
+ * @spur: its power
  * @ratio: rho
  * @own_steps: the sum of the amplitudes of this sub-band's steps since
  * @other_steps: that of the other sub-bands'
@@ -34,7 +36,8 @@ struct sbdpd_guard {
 	bool on;
 	struct sbdpd_band_coeffs coeffs;
 	uint32_t peak[2];
-	struct sbdpd_measurement measurement;
+	struct sbdpd_tally tally;
+	double spur;
 	double ratio;
 	double own_steps;
 	double other_steps;
@@ -45,9 +48,9 @@ struct sbdpd_guard {
 
 void sbdpd_guard_reset(struct sbdpd_guard *guard);
 
-/* Returns whether @coeffs, under which @eq and @measurement were taken, may stay. */
+/* Returns whether @coeffs, under which @eq and @tally were taken, may stay. */
 bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
-		 const struct sbdpd_equations *eq, const struct sbdpd_measurement *measurement);
+		 const struct sbdpd_equations *eq, const struct sbdpd_tally *tally);
 
 /* Puts the good coefficients back into @coeffs. Returns 0 or -ENOMEM. */
 int sbdpd_guard_restore(struct sbdpd_guard *guard, const struct sbdpd_plan *plan,

@@ -8,10 +8,12 @@
 #include "core/error.h"
 #include "dsp/vector.h"
 #include "learn/loop.h"
+#include "learn/sample.h"
 
 /* The default time on air for each sub-band, in captures; more where noise is the limit. */
 #define FEW_CAPTURES	6.4
 #define MANY_CAPTURES	19.5
+#define PATIENCE_S	0.8
 #define NOISY_DBC_HZ	(-135)
 /* Captures of no use do not cut learning shorter than this many rounds of steps. */
 #define MIN_ROUNDS	4
@@ -58,7 +60,7 @@ struct sbdpd_learner *sbdpd_learner_new(struct sbdpd_radio *radio,
 					const struct sbdpd_learn_options *options)
 {
 	struct sbdpd_learner *learner = calloc(1, sizeof(*learner));
-	int err = learner ? sbdpd_bands_init(&learner->bands, radio, options) :
+	int err = learner ? sbdpd_bands_init(&learner->bands, radio, options, false) :
 			    sbdpd_no_memory();
 	struct sbdpd_coeffs *coeffs;
 	bool others = false;
@@ -118,10 +120,10 @@ static bool needs_visit(const struct sbdpd_learner *learner, unsigned int band)
 /* A poor receiver's noise, averaged over one capture, comes within 50 dB of the spur. */
 static bool is_noisy(const struct sbdpd_band_state *state)
 {
-	const struct sbdpd_measurement *m = &state->report.after;
+	const struct sbdpd_powers *p = &state->powers;
 
-	return m->noise_dbc - sbdpd_db(m->width_hz) > NOISY_DBC_HZ &&
-	       state->powers.noise > state->powers.spur &&
+	return p->noise > p->spur &&
+	       sbdpd_db(p->noise / p->carriers / state->after.width_hz) > NOISY_DBC_HZ &&
 	       state->model.average.noise_variance > 1e-5 * state->uncancelled;
 }
 
@@ -151,9 +153,10 @@ static bool time_to_check(const struct sbdpd_learner *learner)
 		spent_s += state->report.air_s;
 		round_s += needs_visit(learner, band) ? capture_s : 0;
 		allowed_s += bands->options.air_s ?:
-			     capture_s * (patient ? MANY_CAPTURES : FEW_CAPTURES);
+			     fmax(FEW_CAPTURES * capture_s,
+				  patient ? fmin(MANY_CAPTURES * capture_s, PATIENCE_S) : 0);
 	}
-	if (settled)
+	if (settled || !round_s)
 		return true;
 	if (!bands->options.air_s && learner->round < MIN_ROUNDS)
 		return false;
@@ -185,6 +188,21 @@ static int diagnose_nothing_learnt(const struct sbdpd_learner *learner)
 			  first->after.noise_dbc);
 }
 
+/* The check's level stands unless another sub-band has stepped since, or it saw too little. */
+static int settle_level(struct sbdpd_learner *learner, unsigned int band)
+{
+	struct sbdpd_bands *bands = &learner->bands;
+	double unseen = bands->state[band]->model.disturbance;
+	int result = 0;
+
+	if (unseen)
+		sbdpd_bands_widen(bands, band, SBDPD_MAX_COUPLING * unseen);
+	else if (is_on(learner, band) && !bands->options.air_s &&
+		 sbdpd_level_needs_samples(bands, band))
+		result = sbdpd_sample_level(bands, band);
+	return result < 0 ? result : 0;
+}
+
 static int finish(struct sbdpd_learner *learner)
 {
 	struct sbdpd_bands *bands = &learner->bands;
@@ -198,8 +216,15 @@ static int finish(struct sbdpd_learner *learner)
 		if (is_on(learner, band) &&
 		    state->powers.spur > state->uncancelled / (lowered ? 1 : 2)) {
 			sbdpd_bands_turn_off(bands, band, SBDPD_OUTCOME_NO_GAIN);
-			report->after = report->before;
+			state->after = state->unaided;
+			sbdpd_bands_read(bands, band);
 		}
+	}
+	for_each_band(learner) {
+		int err = settle_level(learner, band);
+
+		if (err)
+			return err;
 	}
 	return diagnose_nothing_learnt(learner) ?:
 	       sbdpd_probe_leave(&bands->probe, &bands->coeffs, 0);
@@ -292,6 +317,13 @@ static int retry(struct sbdpd_learner *learner, int trouble)
 	return 1;
 }
 
+static enum sbdpd_purpose purpose_of(const struct sbdpd_learner *learner)
+{
+	if (learner->checking)
+		return SBDPD_TO_CHECK;
+	return learner->bands.options.limits ? SBDPD_TO_REPORT : SBDPD_TO_LEARN;
+}
+
 static int visit_band(struct sbdpd_learner *learner)
 {
 	struct sbdpd_bands *bands = &learner->bands;
@@ -307,7 +339,10 @@ static int visit_band(struct sbdpd_learner *learner)
 			return result;
 		learner->touched = true;
 	}
-	result = sbdpd_loop_observe(bands, learner->band, &visit);
+	/* A recording's peaks may hold most of what is left, so they are what is checked. */
+	if (learner->checking)
+		sbdpd_probe_aim(&bands->probe, bands->probe.misses / 3);
+	result = sbdpd_loop_observe(bands, learner->band, purpose_of(learner), &visit);
 	result = result ? retry(learner, result) : use_capture(learner, &visit);
 	sbdpd_visit_release(&visit);
 	return result;
@@ -347,4 +382,26 @@ const struct sbdpd_band_report *sbdpd_learner_report(const struct sbdpd_learner 
 						     unsigned int band)
 {
 	return sbdpd_bands_report(&learner->bands, band);
+}
+
+const struct sbdpd_reading *sbdpd_learner_reading(const struct sbdpd_learner *learner,
+						  unsigned int band, int after)
+{
+	return sbdpd_bands_reading(&learner->bands, band, after);
+}
+
+struct sbdpd_profile *sbdpd_learner_profile(const struct sbdpd_learner *learner)
+{
+	const struct sbdpd_bands *bands = &learner->bands;
+	struct sbdpd_profile *profile = sbdpd_profile_new(bands->probe.plan, &bands->coeffs);
+
+	for_each_band(learner) {
+		if (profile && is_on(learner, band) &&
+		    sbdpd_prior_save(&bands->state[band]->model.prior, profile, band,
+				     bands->coeffs.peak)) {
+			sbdpd_profile_free(profile);
+			return NULL;
+		}
+	}
+	return profile;
 }

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Holds a spur's spectrum against emission limits and against the own receiver's noise. */
-#include <stdbool.h>
-
-#include <sbdpd/measure.h>
-
 #include "core/error.h"
 #include "dsp/vector.h"
+#include "learn/limits.h"
 
 #define THERMAL_DBM_HZ	(-174)
 #define MHZ		1e6
@@ -44,44 +41,51 @@ int sbdpd_limits_check(const struct sbdpd_limits *limits)
 }
 
 /* The spur between two offsets, against the carriers. */
-static double power_between(const struct sbdpd_measurement *m, double low_hz, double high_hz)
+static double power_between(const struct sbdpd_parts *p, double low_hz, double high_hz)
 {
-	double part_hz = m->width_hz / SBDPD_SPECTRUM_POINTS, power = 0;
+	double part_hz = p->width_hz / (double)p->count, edge_hz = p->centre_hz - p->width_hz / 2;
+	double from = fmax((low_hz - edge_hz) / part_hz, 0), power = 0;
+	double to = fmin((high_hz - edge_hz) / part_hz, (double)p->count);
 
-	for (int i = 0; i < SBDPD_SPECTRUM_POINTS; i++) {
-		double from_hz = m->centre_hz - m->width_hz / 2 + i * part_hz;
-		double shared_hz = fmin(from_hz + part_hz, high_hz) - fmax(from_hz, low_hz);
+	if (!(from < to))
+		return 0;
+	for (size_t i = (size_t)from; (double)i < to; i++) {
+		double shared = fmin((double)i + 1, to) - fmax((double)i, from);
 
-		if (shared_hz > 0)
-			power += shared_hz * sbdpd_from_db(m->density_dbc_hz[i]);
+		power += (p->may_hold_lines ? 1 : shared) * p->power[i];
 	}
-	return power;
+	return fmax(power, 1e-30);
 }
 
 /* The most power in any measurement bandwidth within the limit's range; 0 if that is elsewhere. */
-static double worst_power(const struct sbdpd_measurement *m, const struct sbdpd_limit *limit)
+static double worst_power(const struct sbdpd_parts *p, const struct sbdpd_limit *limit)
 {
-	double low_hz = fmax(limit->low_hz, m->centre_hz - m->width_hz / 2);
-	double high_hz = fmin(limit->high_hz, m->centre_hz + m->width_hz / 2);
+	double low_hz = fmax(limit->low_hz, p->centre_hz - p->width_hz / 2);
+	double high_hz = fmin(limit->high_hz, p->centre_hz + p->width_hz / 2);
 	double travel_hz = fmax(high_hz - low_hz - limit->bandwidth_hz, 0), worst = 0;
+	size_t steps = travel_hz ? 2 * p->count : 1;
 
-	for (int i = 0; i <= 2 * SBDPD_SPECTRUM_POINTS && low_hz < high_hz; i++) {
-		double from_hz = low_hz + travel_hz * i / (2 * SBDPD_SPECTRUM_POINTS);
+	for (size_t i = 0; i <= steps && low_hz < high_hz; i++) {
+		double from_hz = low_hz + travel_hz * (double)i / (double)steps;
 
-		worst = fmax(worst, power_between(m, from_hz,
+		worst = fmax(worst, power_between(p, from_hz,
 						  fmin(from_hz + limit->bandwidth_hz, high_hz)));
 	}
 	return worst;
 }
 
-static void judge_own_receiver(const struct sbdpd_limits *limits,
-			       const struct sbdpd_measurement *m,
+/* The own receiver's noise, as a power against the carriers ahead of the duplexer. */
+static double own_noise(const struct sbdpd_limits *limits)
+{
+	return sbdpd_from_db(THERMAL_DBM_HZ + sbdpd_db(limits->own_high_hz - limits->own_low_hz) +
+			     limits->noise_figure_db + limits->isolation_db - limits->power_dbm);
+}
+
+static void judge_own_receiver(const struct sbdpd_limits *limits, const struct sbdpd_parts *p,
 			       struct sbdpd_compliance *verdict)
 {
-	double noise_dbm = THERMAL_DBM_HZ + sbdpd_db(limits->own_high_hz - limits->own_low_hz) +
-			   limits->noise_figure_db;
-	double over_noise = power_between(m, limits->own_low_hz, limits->own_high_hz) *
-			    sbdpd_from_db(limits->power_dbm - limits->isolation_db - noise_dbm);
+	double over_noise = power_between(p, limits->own_low_hz, limits->own_high_hz) /
+			    own_noise(limits);
 	double allowed = sbdpd_from_db(limits->max_desense_db) - 1;
 
 	if (over_noise > 0) {
@@ -90,19 +94,19 @@ static void judge_own_receiver(const struct sbdpd_limits *limits,
 	}
 }
 
-struct sbdpd_compliance sbdpd_limits_judge(const struct sbdpd_limits *limits,
-					   const struct sbdpd_measurement *m)
+struct sbdpd_compliance sbdpd_limits_judge_parts(const struct sbdpd_limits *limits,
+						 const struct sbdpd_parts *p)
 {
 	static const struct sbdpd_limit anywhere = { -INFINITY, INFINITY, 0, MHZ };
 	struct sbdpd_compliance verdict = {
-		.level_dbm_mhz = limits->power_dbm + sbdpd_db(worst_power(m, &anywhere)),
+		.level_dbm_mhz = limits->power_dbm + sbdpd_db(worst_power(p, &anywhere)),
 		.limit_dbm_mhz = INFINITY,
 		.margin_db = INFINITY,
 	};
 
 	for (size_t i = 0; i < limits->count; i++) {
 		const struct sbdpd_limit *limit = &limits->limit[i];
-		double power = worst_power(m, limit);
+		double power = worst_power(p, limit);
 		double margin_db = limit->level_dbm - limits->power_dbm - sbdpd_db(power);
 
 		if (power > 0 && margin_db < verdict.margin_db) {
@@ -113,6 +117,38 @@ struct sbdpd_compliance sbdpd_limits_judge(const struct sbdpd_limits *limits,
 		}
 	}
 	if (protects_receiver(limits))
-		judge_own_receiver(limits, m, &verdict);
+		judge_own_receiver(limits, p, &verdict);
 	return verdict;
+}
+
+struct sbdpd_compliance sbdpd_limits_judge(const struct sbdpd_limits *limits,
+					   const struct sbdpd_measurement *m)
+{
+	float power[SBDPD_SPECTRUM_POINTS];
+	struct sbdpd_parts parts = { m->centre_hz, m->width_hz, SBDPD_SPECTRUM_POINTS,
+				     .power = power };
+
+	for (int i = 0; i < SBDPD_SPECTRUM_POINTS; i++)
+		power[i] = (float)(sbdpd_from_db(m->density_dbc_hz[i]) * m->width_hz /
+				   SBDPD_SPECTRUM_POINTS);
+	return sbdpd_limits_judge_parts(limits, &parts);
+}
+
+double sbdpd_limits_room(const struct sbdpd_limits *limits, double centre_hz, double width_hz,
+			 double spread_hz)
+{
+	double low_hz = centre_hz - width_hz / 2, high_hz = centre_hz + width_hz / 2;
+	double room = INFINITY;
+
+	for (size_t i = 0; i < limits->count; i++) {
+		const struct sbdpd_limit *limit = &limits->limit[i];
+
+		if (limit->low_hz < high_hz && limit->high_hz > low_hz)
+			room = fmin(room, sbdpd_from_db(limit->level_dbm - limits->power_dbm) *
+					  fmax(spread_hz / limit->bandwidth_hz, 1));
+	}
+	if (protects_receiver(limits) && limits->own_low_hz < high_hz &&
+	    limits->own_high_hz > low_hz)
+		room = fmin(room, own_noise(limits) * (sbdpd_from_db(limits->max_desense_db) - 1));
+	return room;
 }

@@ -10,10 +10,10 @@
  *	step		w = w0 + mu (w* - w0)
  *	judge		by the next capture: keep w, or go back to the last good weights
  */
+#include "learn/calibration.h"
 #include "learn/capture.h"
 #include "learn/fit.h"
 #include "learn/judge.h"
-#include "learn/level.h"
 #include "learn/loop.h"
 #include "learn/measure.h"
 #include "learn/options.h"
@@ -24,12 +24,14 @@
 int sbdpd_loop_begin(struct sbdpd_bands *bands, unsigned int band)
 {
 	struct sbdpd_probe *probe = &bands->probe;
+	struct sbdpd_place place = sbdpd_band_place(probe->plan, band, &probe->tuning);
 	struct sbdpd_carrier_stats stats;
-	int result = sbdpd_capture_carriers(&stats, probe->radio, band, probe->duration_s);
+	int result = sbdpd_capture_carriers(&stats, &probe->census, probe->radio,
+					    sbdpd_place_request(&place, band, probe->duration_s));
 
 	if (!result)
-		probe->stats = stats;
-	return sbdpd_probe_count(probe, band, result);
+		sbdpd_probe_note_carriers(probe, &stats);
+	return sbdpd_probe_count(probe, result);
 }
 
 static struct sbdpd_sync_setup expectations(const struct sbdpd_bands *bands, unsigned int band)
@@ -43,73 +45,72 @@ static struct sbdpd_sync_setup expectations(const struct sbdpd_bands *bands, uns
 		.spur_taps = unaligned ? size.taps : 0,
 	};
 
-	setup.last.inverted = bands->probe.inverted;
+	setup.last.inverted = bands->probe.tuning.inverted;
+	setup.last.clock_error = bands->probe.clock_error;
 	return setup;
 }
 
-/* Noise alone is no fault if the pilot could be no stronger, and the carriers come through. */
-static int accept_noise(struct sbdpd_probe *probe, const struct sbdpd_pilot *pilot,
-			struct sbdpd_visit *visit)
+/* A sub-band that shows only noise still has an upper bound. */
+static int explain_miss(struct sbdpd_bands *bands, struct sbdpd_visit *visit, int trouble)
 {
-	const struct sbdpd_probe_band *known = &probe->band[pilot->band];
-	double carriers = 0;
-	int err = 0;
+	const struct sbdpd_observation *o = &visit->observation;
+	double power_gain;
+	int result = sbdpd_calibrate_miss(&bands->probe, o, trouble, &power_gain);
 
-	if (!known->response.gain && !visit->observation.on &&
-	    sbdpd_pilot_is_strongest(pilot, known->pilot_dbc))
-		err = sbdpd_probe_carriers(probe, pilot->band, &carriers);
-	if (err || !carriers)
-		return err ?: SBDPD_TROUBLE_NOISE;
-	sbdpd_level_below_noise(&visit->floor, sbdpd_plan_band(probe->plan, pilot->band),
-				visit->signal.raw_power / carriers, &probe->stats);
-	return SBDPD_TROUBLE_BELOW_NOISE;
+	if (result != SBDPD_TROUBLE_BELOW_NOISE)
+		return result;
+	sbdpd_tally_noise(&bands->state[o->band]->after, &visit->signal, power_gain,
+			  (double)o->capture.observed_samples / o->capture.rate_hz);
+	result = sbdpd_calibrate_noise(&bands->probe, o->band, sqrt(power_gain));
+	sbdpd_bands_read(bands, o->band);
+	if (!(bands->watched >> o->band & 1))
+		sbdpd_bands_turn_off(bands, o->band, SBDPD_OUTCOME_QUIET);
+	return result ?: SBDPD_TROUBLE_BELOW_NOISE;
 }
 
-static int observe(struct sbdpd_bands *bands, unsigned int band, struct sbdpd_visit *visit)
+static int observe(struct sbdpd_bands *bands, unsigned int band, enum sbdpd_purpose purpose,
+		   struct sbdpd_visit *visit)
 {
 	struct sbdpd_sync_setup setup = expectations(bands, band);
 	struct sbdpd_probe *probe = &bands->probe;
 	struct sbdpd_probe_band *known = &probe->band[band];
-	double duration_s;
-	struct sbdpd_pilot pilot = sbdpd_probe_next(probe, band, bands->coeffs.peak, &duration_s);
+	double share = purpose == SBDPD_TO_CHECK ? 1 - 1.5 * SBDPD_NOISE_SHARE : 1;
+	struct sbdpd_transmission sent = sbdpd_probe_next(probe, band, &bands->coeffs, share);
 	int result;
 
-	result = sbdpd_capture_band(&visit->observation, probe->radio, &bands->coeffs, &pilot,
-				    duration_s);
-	if (!sbdpd_carriers_silent(&visit->observation.reference.stats))
-		probe->stats = visit->observation.reference.stats;
+	result = sbdpd_capture_band(&visit->observation, probe->radio, &sent);
+	sbdpd_probe_note_carriers(probe, &visit->observation.reference.stats);
 	if (result)
 		return result;
 
 	result = sbdpd_synchronise(&visit->signal, &visit->observation, &setup) ?:
-		 sbdpd_probe_lock(probe, band, &visit->signal.response);
+		 sbdpd_calibrate_lock(probe, band, &visit->signal.response);
 	if (result)
-		return result == SBDPD_TROUBLE_NOISE ? accept_noise(probe, &pilot, visit) : result;
+		return sbdpd_trouble_is_miss(result) ? explain_miss(bands, visit, result) : result;
 
 	visit->powers = sbdpd_measure_powers(&visit->signal, known->gain_tilt);
 	known->pilot_dbc = sbdpd_pilot_after_lock(&visit->powers, visit->signal.lsb);
-	return 0;
+	if (purpose == SBDPD_TO_LEARN ||
+	    visit->powers.noise < SBDPD_SOME_NOISE * visit->powers.total)
+		return 0;
+	return sbdpd_calibrate_noise(probe, band, cabs(visit->signal.response.gain));
 }
 
-int sbdpd_loop_observe(struct sbdpd_bands *bands, unsigned int band, struct sbdpd_visit *visit)
+int sbdpd_loop_observe(struct sbdpd_bands *bands, unsigned int band, enum sbdpd_purpose purpose,
+		       struct sbdpd_visit *visit)
 {
 	struct sbdpd_band_report *report = &bands->state[band]->report;
-	bool inverted = bands->probe.inverted;
+	bool inverted = bands->probe.tuning.inverted;
 	double air_s = bands->probe.air_s;
 	int result;
 
 	*visit = (struct sbdpd_visit){ 0 };
-	result = sbdpd_probe_count(&bands->probe, band, observe(bands, band, visit));
+	result = sbdpd_probe_count(&bands->probe, observe(bands, band, purpose, visit));
 	report->captures++;
 	report->air_s += bands->probe.air_s - air_s;
 	if (!result)
 		bands->last_trouble = 0;
-	if (result == SBDPD_TROUBLE_BELOW_NOISE) {
-		report->before = visit->floor;
-		report->after = visit->floor;
-		sbdpd_bands_turn_off(bands, band, SBDPD_OUTCOME_QUIET);
-	}
-	if (bands->probe.inverted != inverted)
+	if (bands->probe.tuning.inverted != inverted)
 		sbdpd_bands_event(bands, SBDPD_EVENT_INVERTED, band, "%s",
 				  inverted ? "the feedback's spectrum is no longer inverted" :
 				  "the feedback's spectrum is inverted, or I and Q are swapped; correcting for it");
@@ -133,7 +134,7 @@ static int fit_and_step(struct sbdpd_bands *bands, const struct sbdpd_equations 
 	struct sbdpd_step step;
 	int result;
 
-	result = sbdpd_fit_weights(&fit, &state->model, eq, sbdpd_bands_order(bands, eq->band),
+	result = sbdpd_fit_weights(&fit, &state->model, eq, sbdpd_bands_size(bands, eq->band),
 				   options);
 	if (result || fit.outcome == SBDPD_OUTCOME_NONE)
 		return result;
@@ -156,9 +157,10 @@ int sbdpd_loop_adapt(struct sbdpd_bands *bands, struct sbdpd_visit *visit, bool 
 	struct sbdpd_equations eq;
 	int err = 0;
 
-	sbdpd_equations_init(&eq, &visit->signal, visit->powers, &bands->coeffs, band);
+	sbdpd_equations_init(&eq, &visit->signal, visit->powers, &bands->probe.band[band].scale,
+			     &bands->coeffs, band);
 	sbdpd_bands_record(bands, &eq);
-	if (!sbdpd_judge(&state->guard, &bands->coeffs, &eq, &state->report.after))
+	if (!sbdpd_judge(&state->guard, &bands->coeffs, &eq, &state->after))
 		err = sbdpd_bands_revert(bands, band);
 	else if (step)
 		err = fit_and_step(bands, &eq);

@@ -10,13 +10,23 @@
  * @observation: from capturing
  * @signal: from synchronising
  * @powers: from measuring
- * @floor: if the sub-band showed only noise, what can be said of its spur
  */
 struct sbdpd_visit {
 	struct sbdpd_observation observation;
 	struct sbdpd_error_signal signal;
 	struct sbdpd_powers powers;
-	struct sbdpd_measurement floor;
+};
+
+/**
+ * enum sbdpd_purpose - what a capture is for
+ * @SBDPD_TO_LEARN: its level will not be the last word, so no time goes on the receiver's noise
+ * @SBDPD_TO_REPORT: the receiver's noise is measured too
+ * @SBDPD_TO_CHECK: the same, within the time of one capture
+ */
+enum sbdpd_purpose {
+	SBDPD_TO_LEARN,
+	SBDPD_TO_REPORT,
+	SBDPD_TO_CHECK,
 };
 
 /* The next two return an &enum sbdpd_trouble, or a negative errno value. */
@@ -25,7 +35,8 @@ struct sbdpd_visit {
 int sbdpd_loop_begin(struct sbdpd_bands *bands, unsigned int band);
 
 /* Captures, synchronises and measures. The pilot stays on. Release @visit whatever this returns. */
-int sbdpd_loop_observe(struct sbdpd_bands *bands, unsigned int band, struct sbdpd_visit *visit);
+int sbdpd_loop_observe(struct sbdpd_bands *bands, unsigned int band, enum sbdpd_purpose purpose,
+		       struct sbdpd_visit *visit);
 void sbdpd_visit_release(struct sbdpd_visit *visit);
 
 /* Judges the last step by @visit; with @step, also fits and steps. 0 or a negative errno value. */

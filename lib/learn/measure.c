@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "learn/level.h"
 #include "learn/measure.h"
 
+/* A spur this far below the noise cannot be told from it. */
+#define NOISE_FLOOR	(1 / 16.0)
 #define WHITE_PARTS	8
 #define WHITE_RIPPLE	1.3
 
@@ -49,14 +50,15 @@ struct sbdpd_powers sbdpd_measure_powers(struct sbdpd_error_signal *s, double ga
 {
 	struct sbdpd_powers p = {
 		.total = creal(sbdpd_columns_dot(&s->columns, s->e, s->e)),
-		.carriers = carriers_power(s) * gain_tilt,
+		.sent = carriers_power(s),
 	};
 
+	p.carriers = p.sent * gain_tilt;
 	/* A near carrier's skirt goes on when u is small too, but it is not white. */
 	p.noise = fmin(residual_where_u_is_small(s), white_bound(s));
 	p.noise = fmin(p.noise, fmax(p.total - s->explained, 1e-20));
 	/* A receiver with little noise of its own rounds silence without error. */
 	p.noise = fmax(p.noise, s->rounding);
-	p.spur = fmax(fmax(p.total - p.noise, s->explained), SBDPD_NOISE_FLOOR * p.noise);
+	p.spur = fmax(fmax(p.total - p.noise, s->explained), NOISE_FLOOR * p.noise);
 	return p;
 }

@@ -4,7 +4,9 @@
  * of the residual at the instants when u is small:
  *
  *	spur = mean |e|^2 - noise
- *	level = 10 log10(spur / carriers)
+ *
+ * These steer the learner. Some of that noise is the transmitter's, so the level that the user is
+ * told comes from reading.h instead.
  */
 #ifndef SBDPD_LEARN_MEASURE_H
 #define SBDPD_LEARN_MEASURE_H

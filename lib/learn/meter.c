@@ -1,54 +1,97 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Measures spurs, and changes nothing but the pilot while it does. */
+#include <stdlib.h>
+
 #include "core/error.h"
-#include "learn/level.h"
 #include "learn/loop.h"
+#include "learn/sample.h"
 
-static int measure_band(struct sbdpd_bands *bands, unsigned int band,
-			struct sbdpd_measurement *measurement)
+struct sbdpd_meter {
+	struct sbdpd_bands bands;
+};
+
+struct sbdpd_meter *sbdpd_meter_new(struct sbdpd_radio *radio, const struct sbdpd_limits *limits,
+				    double duration_s)
 {
-	int result = bands->probe.stats.active_power ? 0 : sbdpd_loop_begin(bands, band);
-	struct sbdpd_visit visit;
+	struct sbdpd_learn_options options = {
+		.mask = sbdpd_plan_bands(sbdpd_radio_plan(radio)),
+		.flags = SBDPD_LEARN_WATCH_LIMITS,
+		.capture_s = duration_s,
+		.limits = limits,
+	};
+	struct sbdpd_meter *meter = calloc(1, sizeof(*meter));
+	int err = meter ? sbdpd_bands_init(&meter->bands, radio, &options, false) :
+			  sbdpd_no_memory();
 
-	if (result)
-		return result;
-	for (unsigned int c = 0; c < 2 && !bands->coeffs.mask; c++)
-		bands->coeffs.peak[c] = sbdpd_peak_for(&bands->probe.stats, c);
-	result = sbdpd_loop_observe(bands, band, &visit);
-	if (!result)
-		sbdpd_level_of(measurement, &visit.signal, &visit.powers, NULL);
-	else if (result == SBDPD_TROUBLE_BELOW_NOISE)
-		*measurement = visit.floor;
-	sbdpd_visit_release(&visit);
-	return result == SBDPD_TROUBLE_BELOW_NOISE ? 0 : result;
+	if (!err)
+		return meter;
+	sbdpd_meter_free(meter);
+	errno = -err;
+	return NULL;
 }
 
-static int measure_all(struct sbdpd_bands *bands, uint32_t mask,
-		       struct sbdpd_measurement *measurements)
+void sbdpd_meter_free(struct sbdpd_meter *meter)
 {
-	struct sbdpd_coeffs original = bands->coeffs;
-	int result = 0;
+	if (meter)
+		sbdpd_bands_release(&meter->bands);
+	free(meter);
+}
 
-	for (unsigned int band = 0; band < SBDPD_BANDS && !result; band++) {
-		if (!(mask >> band & 1))
-			continue;
-		do
-			result = measure_band(bands, band, &measurements[band]);
-		while (result > 0 && !sbdpd_probe_gives_up(&bands->probe));
-		if (result > 0)
-			result = sbdpd_trouble_fail(result, band);
-	}
-	return sbdpd_probe_leave(&bands->probe, &original, result);
+static int measure_band(struct sbdpd_bands *bands, unsigned int band)
+{
+	int result;
+
+	bands->state[band]->after = (struct sbdpd_tally){ 0 };
+	result = sbdpd_sample_level(bands, band);
+	return result > 0 ? sbdpd_trouble_fail(result, band) : result;
+}
+
+static int begin(struct sbdpd_bands *bands, unsigned int band)
+{
+	int result;
+
+	do
+		result = sbdpd_loop_begin(bands, band);
+	while (result > 0 && !sbdpd_probe_gives_up(&bands->probe));
+	for (unsigned int c = 0; c < 2 && !bands->coeffs.mask; c++)
+		bands->coeffs.peak[c] = sbdpd_peak_for(&bands->probe.stats, c);
+	return result > 0 ? sbdpd_trouble_fail(result, band) : result;
+}
+
+int sbdpd_meter_measure(struct sbdpd_meter *meter, uint32_t mask)
+{
+	struct sbdpd_bands *bands = &meter->bands;
+	struct sbdpd_plan plan = *bands->probe.plan;
+	struct sbdpd_coeffs original;
+	int err = sbdpd_plan_check(&plan, mask) ?: sbdpd_radio_get(bands->probe.radio, &original);
+
+	if (err || !mask)
+		return err;
+	bands->coeffs = original;
+	bands->probe.failures = 0;
+	err = begin(bands, (unsigned int)__builtin_ctz(mask));
+	if (err)
+		return err;
+	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++)
+		if (mask >> band & 1)
+			err = measure_band(bands, band);
+	return sbdpd_probe_leave(&bands->probe, &original, err);
+}
+
+const struct sbdpd_reading *sbdpd_meter_reading(const struct sbdpd_meter *meter, unsigned int band)
+{
+	return sbdpd_bands_reading(&meter->bands, band, true);
 }
 
 int sbdpd_measure(struct sbdpd_radio *radio, uint32_t mask, double duration_s,
 		  struct sbdpd_measurement *measurements)
 {
-	struct sbdpd_learn_options options = { .mask = mask, .capture_s = duration_s };
-	struct sbdpd_bands bands = { 0 };
-	int err = mask ? sbdpd_bands_init(&bands, radio, &options) ?:
-			 measure_all(&bands, mask, measurements) : 0;
+	struct sbdpd_meter *meter = sbdpd_meter_new(radio, NULL, duration_s);
+	int err = meter ? sbdpd_meter_measure(meter, mask) : -errno;
 
-	sbdpd_bands_release(&bands);
+	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++)
+		if (mask >> band & 1)
+			measurements[band] = sbdpd_meter_reading(meter, band)->measurement;
+	sbdpd_meter_free(meter);
 	return err;
 }

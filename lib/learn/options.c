@@ -36,7 +36,7 @@ int sbdpd_options_settle(struct sbdpd_learn_options *o, const struct sbdpd_plan 
 		if (o->reserved[i])
 			return sbdpd_fail(EINVAL,
 					  "a reserved option is set; zero the options first");
-	if (o->flags & ~(SBDPD_LEARN_FREE_AIR | SBDPD_LEARN_GROW))
+	if (o->flags & ~(SBDPD_LEARN_FREE_AIR | SBDPD_LEARN_GROW | SBDPD_LEARN_WATCH_LIMITS))
 		return sbdpd_fail(EINVAL, "an unknown flag is set; zero the options first");
 	if (o->basis > SBDPD_BASIS_PAPER)
 		return sbdpd_fail(EINVAL, "there is no such basis");
@@ -46,13 +46,15 @@ int sbdpd_options_settle(struct sbdpd_learn_options *o, const struct sbdpd_plan 
 		return sbdpd_fail(EINVAL, "there must be 1 to %d taps", SBDPD_MAX_TAPS);
 	if (!(o->air_s >= 0))
 		return sbdpd_fail(EINVAL, "the time on air must not be negative");
+	err = o->limits ? sbdpd_limits_check(o->limits) : 0;
+	if (err)
+		return err;
+	if (o->flags & SBDPD_LEARN_WATCH_LIMITS)
+		o->limits = NULL;
 	if (!o->mask && o->limits)
 		o->mask = sbdpd_plan_bands(plan);
 	o->mask = o->mask ?: 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER;
-	err = sbdpd_plan_check(&checked, o->mask);
-	if (!err && o->limits)
-		err = sbdpd_limits_check(o->limits);
-	return err ?: settle_rule(o);
+	return sbdpd_plan_check(&checked, o->mask) ?: settle_rule(o);
 }
 
 static unsigned int larger(unsigned int a, unsigned int b)

@@ -7,7 +7,10 @@
 
 #include "learn/visit.h"
 
-/* Fills in the defaults, apart from the order, the taps and the air time. 0 or -EINVAL. */
+/*
+ * Fills in the defaults, apart from the order, the taps and the air time, and drops limits that
+ * are not to choose anything. Returns 0 or -EINVAL.
+ */
 int sbdpd_options_settle(struct sbdpd_learn_options *options, const struct sbdpd_plan *plan);
 
 /* The size that @band starts from, or with limits the largest. */

@@ -50,10 +50,12 @@ int sbdpd_grow(struct sbdpd_size *size, const struct sbdpd_equations *eq,
 static double margin_under(const struct sbdpd_limits *limits, const struct sbdpd_equations *eq,
 			   const double complex *weights)
 {
-	struct sbdpd_measurement spur;
+	struct sbdpd_reading reading;
+	struct sbdpd_tally tally;
 
-	sbdpd_equations_predict(eq, weights, &spur);
-	return sbdpd_limits_judge(limits, &spur).margin_db;
+	sbdpd_equations_predict(eq, weights, &tally);
+	sbdpd_reading_make(&reading, &tally, eq->scale);
+	return sbdpd_reading_likely_margin_db(&reading, limits);
 }
 
 int sbdpd_order_for_limits(struct sbdpd_size size, unsigned int now,

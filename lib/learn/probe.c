@@ -2,128 +2,140 @@
 #include <stdio.h>
 
 #include "core/error.h"
-#include "learn/calibration.h"
 #include "learn/pilot.h"
 #include "learn/probe.h"
+#include "radio/playback.h"
 
 #define DEFAULT_DURATION_S	4e-3
-/* A capture holds at least this many independent samples of the narrowest sub-band. */
-#define MIN_INDEPENDENT		2000
+/* A capture holds this many independent samples of the narrowest sub-band, unless it is slow. */
+#define MANY_INDEPENDENT	2000
+#define FEW_INDEPENDENT		300
+#define SLOW_S			0.1
 #define MAX_DURATION_S		1.0
 #define MAX_WORKING_SAMPLES	(1 << 24)
+/* How far the amplifier's gain at a sub-band may lie from that at carriers which were not seen. */
+#define UNKNOWN_TILT_DB		6
 
-/* A carrier is observed for this share of a capture; and again, if it was between bursts. */
-#define CARRIER_SHARE		0.175
-#define CARRIER_TRIES		3
-#define STEADY_DUTY		0.7
-
-int sbdpd_probe_init(struct sbdpd_probe *probe, struct sbdpd_radio *radio, double duration_s)
+int sbdpd_probe_init(struct sbdpd_probe *probe, struct sbdpd_radio *radio,
+		     const struct sbdpd_limits *limits, double duration_s)
 {
 	const struct sbdpd_plan *plan = sbdpd_radio_plan(radio);
 	double width_hz = fmin(sbdpd_plan_band(plan, SBDPD_IM3_UPPER).width_hz,
 			       sbdpd_plan_band(plan, SBDPD_IM3_LOWER).width_hz);
 	double rate_hz = sbdpd_plan_band(plan, SBDPD_BANDS - 1).working_rate_hz;
-	double least_s = MIN_INDEPENDENT / width_hz;
-	double most_s = fmax(fmin(MAX_DURATION_S, MAX_WORKING_SAMPLES / rate_hz), least_s);
+	double least_s = fmax(fmin(MANY_INDEPENDENT / width_hz, SLOW_S),
+			      FEW_INDEPENDENT / width_hz);
+	double most_s = fmax(fmin(MAX_DURATION_S, MAX_WORKING_SAMPLES / rate_hz),
+			     MANY_INDEPENDENT / width_hz);
 
 	*probe = (struct sbdpd_probe){
 		.radio = radio,
 		.plan = plan,
+		.limits = limits,
 		.duration_s = duration_s ?: fmax(DEFAULT_DURATION_S, least_s),
 	};
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		probe->band[band] = (struct sbdpd_probe_band){ .gain_tilt = 1,
-							       .pilot_dbc = SBDPD_FIRST_PILOT_DBC };
+		probe->band[band] = (struct sbdpd_probe_band){
+			.scale = {
+				.census = &probe->census,
+				.width_hz = sbdpd_plan_band(plan, band).width_hz,
+				.independent_hz = fmax(plan->width_hz[0], plan->width_hz[1]),
+				.gain_error_db = UNKNOWN_TILT_DB,
+				.most_receiver_noise = INFINITY,
+			},
+			.gain_tilt = 1,
+			.pilot_dbc = SBDPD_FIRST_PILOT_DBC,
+			.margin_db = NAN,
+		};
 	if (duration_s && !(duration_s >= least_s / 2 && duration_s <= most_s))
 		return sbdpd_fail(EINVAL, "under this plan a capture must last %.3g to %.3g ms",
 				  least_s / 2 * 1e3, most_s * 1e3);
 	return 0;
 }
 
-struct sbdpd_pilot sbdpd_probe_next(struct sbdpd_probe *probe, unsigned int band,
-				    const uint32_t peak[2], double *duration_s)
+void sbdpd_probe_note_carriers(struct sbdpd_probe *probe, const struct sbdpd_carrier_stats *stats)
 {
-	const struct sbdpd_probe_band *known = &probe->band[band];
-	double power = sbdpd_from_db(known->pilot_dbc) * known->gain_tilt *
-		       (probe->stats.power[0] + probe->stats.power[1]);
-
-	*duration_s = probe->duration_s;
-	/* A recording no longer than the stream misses all of it if the delay is long. */
-	if (probe->misses >= 2 && !known->response.gain)
-		*duration_s = fmax(*duration_s, 10e-3);
-	probe->air_s += *duration_s;
-	return sbdpd_pilot_make(probe->plan, band, &probe->stats, peak, power, ++probe->pilots);
+	if (sbdpd_carriers_silent(stats))
+		return;
+	probe->stats = *stats;
+	probe->tuning.off_centre |= stats->has_line;
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		probe->band[band].most_u_power = fmax(probe->band[band].most_u_power,
+						      stats->u_power[band]);
 }
 
-static int observe_carriers(struct sbdpd_probe *probe, unsigned int band)
+static size_t stretch_samples(const struct sbdpd_probe *probe)
 {
-	const struct sbdpd_plan *plan = probe->plan;
-	int err = 0;
-
-	for (unsigned int c = 0; c < 2 && !err; c++) {
-		struct sbdpd_capture_request request = {
-			.centre_hz = plan->offset_hz[c],
-			.width_hz = 1.1 * plan->width_hz[c],
-			.duration_s = CARRIER_SHARE * fmax(probe->duration_s, DEFAULT_DURATION_S),
-			.band = band,
-		};
-
-		if (probe->carrier_gain[c])
-			continue;
-		probe->air_s += request.duration_s;
-		err = sbdpd_carrier_gain(probe->radio, &request, c, probe->inverted,
-					 &probe->carrier_gain[c]);
-	}
-	return err;
+	return (size_t)(probe->duration_s * probe->plan->carrier_rate_hz) + 1;
 }
 
-int sbdpd_probe_carriers(struct sbdpd_probe *probe, unsigned int band, double *power)
+size_t sbdpd_probe_stretches(const struct sbdpd_probe *probe)
 {
-	unsigned int tries = probe->stats.duty < STEADY_DUTY ? CARRIER_TRIES : 1;
-	const double *gain = probe->carrier_gain, *sent = probe->stats.power;
-	int err = 0;
-
-	while (!err && probe->carrier_tries < tries && !(gain[0] && gain[1])) {
-		err = observe_carriers(probe, band);
-		probe->carrier_tries++;
-	}
-	*power = (gain[0] ?: gain[1]) * sent[0] + (gain[1] ?: gain[0]) * sent[1];
-	return err;
+	return (probe->census.samples + stretch_samples(probe) - 1) / stretch_samples(probe);
 }
 
-int sbdpd_probe_lock(struct sbdpd_probe *probe, unsigned int band,
-		     const struct sbdpd_response *response)
+void sbdpd_probe_aim(struct sbdpd_probe *probe, size_t stretch)
 {
+	size_t count = stretch_samples(probe), middle;
+
+	if (!probe->census.samples)
+		return;
+	middle = (probe->census.strongest + stretch * count) % probe->census.samples;
+	sbdpd_radio_playback(probe->radio)->wanted = middle > count / 2 ? middle - count / 2 : 0;
+}
+
+static struct sbdpd_pilot next_pilot(struct sbdpd_probe *probe, unsigned int band,
+				     const uint32_t peak[2])
+{
+	const struct sbdpd_carrier_stats *stats = &probe->stats;
 	struct sbdpd_probe_band *known = &probe->band[band];
-	const double *sent = probe->stats.power;
-	double power = 0;
-	int err = 0;
+	double carriers = known->gain_tilt * (stats->power[0] + stats->power[1]);
+	struct sbdpd_pilot pilot = sbdpd_pilot_make(probe->plan, band, stats->u_power[band], peak,
+						    sbdpd_from_db(known->pilot_dbc) * carriers,
+						    ++probe->pilots);
+	struct sbdpd_pilot most = { .amplitude = SBDPD_MAX_PILOT };
 
-	probe->inverted = response->inverted;
-	if (!known->response.gain)
-		err = sbdpd_probe_carriers(probe, band, &power);
-	/* Carriers that cannot be seen are given the pilot's gain. */
-	if (power)
-		known->gain_tilt = power / (sent[0] + sent[1]) / pow(cabs(response->gain), 2);
-	known->response = *response;
-	return err;
+	/* The carriers may come back at their strongest during the capture. */
+	if (probe->limits)
+		most = sbdpd_pilot_make(probe->plan, band, known->most_u_power, peak,
+					sbdpd_pilot_room(&pilot, probe->plan, probe->limits,
+							 known->margin_db) *
+					carriers, probe->pilots);
+	known->pilot_held = pilot.amplitude >= most.amplitude ||
+			    known->pilot_dbc >= SBDPD_MAX_PILOT_DBC;
+	if (pilot.amplitude > most.amplitude)
+		pilot.amplitude = most.amplitude;
+	return pilot;
 }
 
-int sbdpd_probe_count(struct sbdpd_probe *probe, unsigned int band, int result)
+struct sbdpd_transmission sbdpd_probe_next(struct sbdpd_probe *probe, unsigned int band,
+					   const struct sbdpd_coeffs *coeffs, double share)
 {
-	bool missed = result >= SBDPD_TROUBLE_NOISE && result <= SBDPD_TROUBLE_NO_PILOT;
-	/* The observation may just have fallen between two bursts. */
-	bool excused = missed && probe->stats.duty < STEADY_DUTY;
+	struct sbdpd_transmission next = {
+		.coeffs = coeffs,
+		.pilot = next_pilot(probe, band, coeffs->peak),
+		.place = sbdpd_band_place(probe->plan, band, &probe->tuning),
+		.duration_s = share * probe->duration_s,
+	};
+
+	/* A recording no longer than the stream misses all of it if the delay is long. */
+	if (probe->misses >= 2 && !probe->band[band].response.gain)
+		next.duration_s = fmax(next.duration_s, 10e-3);
+	probe->air_s += next.duration_s;
+	return next;
+}
+
+int sbdpd_probe_count(struct sbdpd_probe *probe, int result)
+{
+	bool missed = sbdpd_trouble_is_miss(result);
 
 	if (!result || result == SBDPD_TROUBLE_BELOW_NOISE) {
 		probe->failures = 0;
 		probe->misses = 0;
 	} else if (result > 0) {
-		probe->failures += sbdpd_trouble_weight(result) / (excused ? 2 : 1);
-	}
-	if (missed) {
-		probe->misses++;
-		probe->band[band].pilot_dbc = sbdpd_pilot_after_miss(probe->band[band].pilot_dbc);
+		probe->failures += sbdpd_trouble_weight(result) /
+				   (missed && sbdpd_probe_has_bursts(probe) ? 2 : 1);
+		probe->misses += missed;
 	}
 	return result;
 }
@@ -134,6 +146,9 @@ int sbdpd_probe_leave(struct sbdpd_probe *probe, const struct sbdpd_coeffs *coef
 
 	if (!err)
 		return sbdpd_radio_set(probe->radio, coeffs, NULL);
+	/* Someone else has changed the coefficients, and theirs stand. */
+	if (err == -EAGAIN)
+		return err;
 	snprintf(cause, sizeof(cause), "%s", sbdpd_last_error());
 	if (sbdpd_radio_set(probe->radio, coeffs, NULL))
 		return sbdpd_fail(-err, "%s (and the coefficients could not be put back)", cause);

@@ -11,6 +11,10 @@
 #define RIDGE		1e-11
 /* How far apart the pilot and the spur may lie, in working samples. */
 #define REACH		(SBDPD_MAX_DELAY + 8)
+#define SINC_REACH	12
+/* A clock error is believed once it explains this share of the residual, and is no fluke. */
+#define CLOCK_SHARE	0.03
+#define CLOCK_SIGMAS	5
 /* The pilot's columns: one for each term of the gain, and one for a slope across the width. */
 #define PILOT_COLUMNS	(SBDPD_GAIN_TERMS + 1)
 
@@ -39,6 +43,39 @@ static double project(struct sbdpd_error_signal *s, const double complex *factor
 	return explained;
 }
 
+/* @y at a fractional place, by a windowed sinc. */
+static float complex interpolate(const struct sbdpd_narrowband *wave, double at)
+{
+	ssize_t whole = (ssize_t)floor(at);
+	double part = at - (double)whole + 1e-9, sine = sin(M_PI * part) / M_PI;
+	float complex sum = 0;
+
+	for (ssize_t i = 1 - SINC_REACH; i <= SINC_REACH; i++) {
+		double x = part - (double)i, window = 1 - x * x / (SINC_REACH * SINC_REACH);
+
+		window *= window;
+		if (whole + i >= 0 && whole + i < (ssize_t)wave->count)
+			sum += wave->y[whole + i] *
+			       (float)((i & 1 ? -sine : sine) / x * window * window);
+	}
+	return sum;
+}
+
+/* Copies the stretch into the columns' time, on the transmitter's clock and frequency. */
+static void take_stretch(struct sbdpd_error_signal *s, const struct sbdpd_narrowband *wave,
+			 const struct sbdpd_match *match)
+{
+	struct sbdpd_columns *c = &s->columns;
+	double error = s->response.clock_error, middle = (double)c->count / 2;
+	ssize_t first = (ssize_t)c->first + match->lag;
+
+	for (size_t n = 0; n < c->count && error; n++)
+		c->time[n] = interpolate(wave, (double)first + (double)n +
+					       error * ((double)n - middle));
+	sbdpd_mix(error ? c->time : wave->y + first, c->time, c->count,
+		  -match->offset_hz / wave->rate_hz * (1 + error), 0);
+}
+
 static void take_observation(struct sbdpd_error_signal *s, const struct sbdpd_narrowband *wave,
 			     const struct sbdpd_match *match, const float complex *pilot)
 {
@@ -46,8 +83,7 @@ static void take_observation(struct sbdpd_error_signal *s, const struct sbdpd_na
 	const float complex *pattern = match->pattern == s->reference->u ? c->term : pilot;
 	double delay;
 
-	sbdpd_mix(wave->y + (ssize_t)c->first + match->lag, c->time, c->count,
-		  -match->offset_hz / wave->rate_hz, 0);
+	take_stretch(s, wave, match);
 	sbdpd_columns_taper(c);
 	sbdpd_columns_to_spectrum(c, s->e);
 	delay = sbdpd_columns_find_delay(c, s->e, pattern, (double)match->slack);
@@ -83,8 +119,8 @@ static void pilot_gram(struct sbdpd_error_signal *s, const struct workspace *wor
  * The pilot is found in what the basis leaves, so a strong spur does not hide it. Only the
  * part of it that the basis cannot mimic tells the gain: @power receives that part's.
  */
-static int take_pilot(struct sbdpd_error_signal *s, struct workspace *work, double *delay,
-		      double *power)
+static int take_pilot(struct sbdpd_error_signal *s, struct workspace *work, double reach,
+		      double *delay, double *power)
 {
 	double complex gram[PILOT_COLUMNS * PILOT_COLUMNS], weights[PILOT_COLUMNS];
 	const struct sbdpd_columns *c = &s->columns;
@@ -92,7 +128,7 @@ static int take_pilot(struct sbdpd_error_signal *s, struct workspace *work, doub
 	int err;
 
 	project(s, work->factor);
-	*delay = sbdpd_columns_find_delay(c, s->residual, work->pilot, REACH);
+	*delay = sbdpd_columns_find_delay(c, s->residual, work->pilot, reach);
 	for (size_t i = 0; i < SBDPD_GAIN_TERMS; i++)
 		sbdpd_columns_delay(c, work->pilot + i * c->bins, *delay);
 	for (size_t k = 0; k < c->bins; k++)
@@ -140,6 +176,7 @@ static void align_with_spur(struct sbdpd_error_signal *s, unsigned int taps)
 
 	s->shift_samples = (int)lround(delay - (taps - 1) / 2.0);
 	sbdpd_columns_delay(c, s->e, -s->shift_samples);
+	sbdpd_columns_delay(c, s->scratch, -s->shift_samples);
 }
 
 static int take_apart(struct sbdpd_error_signal *s, struct workspace *work,
@@ -158,7 +195,8 @@ static int take_apart(struct sbdpd_error_signal *s, struct workspace *work,
 		return err;
 	sbdpd_columns_expand(c, s->reference, s->reference->pilot, SBDPD_GAIN_TERMS, work->pilot);
 	take_observation(s, wave, match, work->pilot);
-	err = take_pilot(s, work, &delay, &pilot_power);
+	memcpy(s->scratch, s->e, c->bins * sizeof(*s->e));
+	err = take_pilot(s, work, fmax(REACH, 2 * (double)match->slack), &delay, &pilot_power);
 	if (err || !response->gain)
 		return err;
 
@@ -166,6 +204,8 @@ static int take_apart(struct sbdpd_error_signal *s, struct workspace *work,
 	response->delay_samples += delay;
 	sbdpd_scale(s->e, c->bins, (float complex)(1 / response->gain));
 	sbdpd_columns_delay(c, s->e, -delay);
+	sbdpd_scale(s->scratch, c->bins, (float complex)(1 / response->gain));
+	sbdpd_columns_delay(c, s->scratch, -delay);
 	if (spur_taps)
 		align_with_spur(s, spur_taps);
 	s->explained = project(s, work->factor);
@@ -195,6 +235,7 @@ int sbdpd_take_response(struct sbdpd_error_signal *s, const struct sbdpd_narrowb
 	free(s->e);
 	s->e = calloc(3 * c->bins, sizeof(*s->e));
 	s->width_hz = wave->width_hz;
+	s->rate_hz = wave->rate_hz;
 	s->response.snr = 0;
 	work = malloc(sizeof(*work) + PILOT_COLUMNS * c->bins * sizeof(*work->pilot));
 	if (s->e && work) {
@@ -206,4 +247,30 @@ int sbdpd_take_response(struct sbdpd_error_signal *s, const struct sbdpd_narrowb
 	}
 	free(work);
 	return err;
+}
+
+double sbdpd_find_clock_error(struct sbdpd_error_signal *s)
+{
+	struct sbdpd_columns *c = &s->columns;
+	double energy, along, left, gain;
+
+	/* The slope of all that was fitted, times the time from the middle. */
+	for (size_t k = 0; k < c->bins; k++) {
+		double cycles = ((double)k - (double)(c->bins - 1) / 2) / (double)c->size;
+
+		s->scratch[k] = (s->scratch[k] - s->residual[k]) * (I * (float)(2 * M_PI * cycles));
+	}
+	sbdpd_columns_to_time(c, s->scratch);
+	for (size_t n = 0; n < c->count; n++)
+		c->time[n] *= (float)n - (float)c->count / 2;
+	memset(c->time + c->count, 0, (c->size - c->count) * sizeof(*c->time));
+	sbdpd_columns_to_spectrum(c, s->scratch);
+
+	energy = creal(sbdpd_columns_dot(c, s->scratch, s->scratch)) + 1e-60;
+	along = creal(sbdpd_columns_dot(c, s->scratch, s->residual));
+	left = creal(sbdpd_columns_dot(c, s->residual, s->residual));
+	gain = along * along / energy;
+	if (gain < fmax(CLOCK_SHARE, CLOCK_SIGMAS * CLOCK_SIGMAS / (double)c->bins) * left)
+		return 0;
+	return -along / energy;
 }

@@ -7,11 +7,17 @@
 #include "learn/visit.h"
 
 /*
- * Fills in @signal, whose reference and shape are set, from the stretch of @wave that @match
- * gives. It may be run again with another match. Returns 0, -EDOM or -ENOMEM.
+ * Fills in @signal, whose reference, shape and clock error are set, from the stretch of @wave
+ * that @match gives. It may be run again with another match. Returns 0, -EDOM or -ENOMEM.
  */
 int sbdpd_take_response(struct sbdpd_error_signal *signal, const struct sbdpd_narrowband *wave,
 			const struct sbdpd_match *match, double pilot_amplitude,
 			unsigned int spur_taps);
+
+/*
+ * Straight after that: by how much more the receiver's clock is fast, or 0 if that does not show.
+ * A clock error x makes the fitted waveform m late by x t, which leaves -x t dm/dt in the residual.
+ */
+double sbdpd_find_clock_error(struct sbdpd_error_signal *signal);
 
 #endif

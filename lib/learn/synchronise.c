@@ -7,6 +7,8 @@
 #include "learn/trouble.h"
 
 #define MIN_PILOT_SNR	100
+#define CLOCK_ROUNDS	4
+#define MAX_CLOCK_ERROR	200e-6
 
 /* Carriers that repeat match at many delays; the pilot, once the spur is out, at only one. */
 static int find_pilot_in_residual(struct sbdpd_error_signal *s,
@@ -36,6 +38,23 @@ static int find_pilot_in_residual(struct sbdpd_error_signal *s,
 	       (ssize_t)(match->first + match->count) + match->lag <= (ssize_t)wave->count;
 }
 
+static int follow_clock(struct sbdpd_error_signal *s, const struct sbdpd_observation *o,
+			const struct sbdpd_narrowband *wave, const struct sbdpd_match *match,
+			unsigned int spur_taps)
+{
+	int err = sbdpd_take_response(s, wave, match, o->pilot_amplitude, spur_taps);
+
+	for (int round = 0; round < CLOCK_ROUNDS && !err && s->response.gain; round++) {
+		double more = sbdpd_find_clock_error(s);
+
+		if (!more || fabs(s->response.clock_error + more) > MAX_CLOCK_ERROR)
+			break;
+		s->response.clock_error += more;
+		err = sbdpd_take_response(s, wave, match, o->pilot_amplitude, spur_taps);
+	}
+	return err;
+}
+
 static int lock(struct sbdpd_error_signal *s, const struct sbdpd_observation *o,
 		const struct sbdpd_narrowband *wave, const struct sbdpd_search *search,
 		unsigned int spur_taps)
@@ -45,15 +64,14 @@ static int lock(struct sbdpd_error_signal *s, const struct sbdpd_observation *o,
 
 	if (result <= 0)
 		return result ?: SBDPD_TROUBLE_UNRELATED;
-	result = sbdpd_take_response(s, wave, &match, o->pilot_amplitude, spur_taps);
+	result = follow_clock(s, o, wave, &match, spur_taps);
 	if (!result && s->response.snr < MIN_PILOT_SNR && s->response.gain) {
 		result = find_pilot_in_residual(s, wave, &match);
 		if (result > 0)
-			result = sbdpd_take_response(s, wave, &match, o->pilot_amplitude,
-						     spur_taps);
+			result = follow_clock(s, o, wave, &match, spur_taps);
 	}
 	if (result == -EDOM)
-		return SBDPD_TROUBLE_NO_CARRIERS;
+		return SBDPD_TROUBLE_NO_PILOT;
 	if (result || s->response.snr >= MIN_PILOT_SNR)
 		return result;
 	return SBDPD_TROUBLE_NO_PILOT;
@@ -65,7 +83,6 @@ static int search_for_lock(struct sbdpd_error_signal *s, const struct sbdpd_obse
 {
 	struct sbdpd_search search = { .count = o->reference.count,
 				       .offset_hz = setup->last.offset_hz };
-	struct sbdpd_place place = sbdpd_band_place(o->plan, o->band);
 	int result = SBDPD_TROUBLE_UNRELATED;
 
 	/* Until it is cancelled, the spur is the stronger. */
@@ -75,11 +92,12 @@ static int search_for_lock(struct sbdpd_error_signal *s, const struct sbdpd_obse
 		s->response.inverted = setup->last.inverted != (round == 2);
 		if (!wave->y || round == 2) {
 			free(wave->y);
-			result = sbdpd_feedback_narrow(wave, &place, &o->capture,
+			result = sbdpd_feedback_narrow(wave, &o->place, &o->capture,
 						       s->response.inverted);
 			if (result)
 				break;
 		}
+		s->response.clock_error = setup->last.clock_error;
 		search.span_hz = round ? SBDPD_OFFSET_SPAN_HZ : 0;
 		result = lock(s, o, wave, &search, setup->spur_taps);
 		if (result <= 0 || (round && result != SBDPD_TROUBLE_UNRELATED))
@@ -97,15 +115,18 @@ int sbdpd_synchronise(struct sbdpd_error_signal *s, const struct sbdpd_observati
 	*s = (struct sbdpd_error_signal){
 		.reference = &o->reference,
 		.columns.shape = setup->shape,
+		.on = o->on,
+		.clipped = o->clipped,
 		.centre_hz = sbdpd_plan_band(o->plan, o->band).centre_hz,
 	};
 	result = search_for_lock(s, o, setup, &wave);
 	if (result == SBDPD_TROUBLE_UNRELATED) {
-		int noise = sbdpd_feedback_is_noise(&wave);
+		int noise = sbdpd_feedback_is_noise(&wave, &s->raw_power);
 
 		if (noise)
 			result = noise < 0 ? noise : SBDPD_TROUBLE_NOISE;
-		s->raw_power = fmax(sbdpd_mean_power(wave.y, wave.count), wave.rounding);
+		s->raw_power = fmax(s->raw_power, wave.rounding);
+		s->width_hz = wave.width_hz;
 	}
 	free(wave.y);
 	return result > 0 && o->clipped > SBDPD_MAX_CLIPPED / 10 ? SBDPD_TROUBLE_CLIPPING : result;

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * Step 2: synchronise. With the loop's delay d, frequency offset f and complex gain g,
+ * Step 2: synchronise. With the loop's delay d, clock error x, frequency offset f and gain g,
  *
- *	y[n + d] exp(-j 2 pi f n) = g (e[n] + (c0 + c1 a[n] + c2 b[n]) p[n])
+ *	y[(1 + x) n + d] exp(-j 2 pi f n) = g (e[n] + (c0 + c1 a[n] + c2 b[n]) p[n])
  *
  * Correlation with the pilot p, or with u, finds d and f. Least squares over the pilot and the
- * basis together finds g and c, and leaves the error signal e.
+ * basis together finds g, c and x, and leaves the error signal e.
  */
 #ifndef SBDPD_LEARN_SYNCHRONISE_H
 #define SBDPD_LEARN_SYNCHRONISE_H

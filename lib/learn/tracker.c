@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Goes round the sub-bands without end, with a set of coefficients for each transmit power. */
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include <sbdpd/tracker.h>
 
@@ -16,6 +18,8 @@
 /* A spur's level is logged when it has moved this far, short of being enough down. */
 #define LOGGED_MOVE_DB		6
 #define ENOUGH_DB	40
+/* As a power: a constant envelope, with room for a filter's ripple. */
+#define STEADY_CREST	1.6
 #define SILENT_CAPTURES	3
 #define MAX_REVERTS	4
 
@@ -28,6 +32,8 @@
  * @band: the sub-band to visit next
  * @power_dbfs: the transmit power that the coefficients are for, or NAN at first
  * @logged_dbc: each spur's level when it was last logged
+ * @judged: how each stood against the limits then
+ * @held: sub-bands that someone else has turned off
  * @silent: how many captures in a row had no carriers
  * @pause: the negative errno value for the cause of a pause, or 0
  * @switched: the last visit changed the transmit power
@@ -42,6 +48,8 @@ struct sbdpd_tracker {
 	unsigned int band;
 	double power_dbfs;
 	double logged_dbc[SBDPD_BANDS];
+	enum sbdpd_judgement judged[SBDPD_BANDS];
+	uint32_t held;
 	unsigned int silent;
 	int pause;
 	bool switched;
@@ -57,27 +65,30 @@ static int resume(struct sbdpd_tracker *tracker, const struct sbdpd_plan *plan,
 	if (err)
 		return err;
 	tracker->checked = from ? *sbdpd_profile_coeffs(from) : tracker->original;
-	tracker->profile = sbdpd_profile_new(plan, &tracker->checked);
+	tracker->profile = from ? sbdpd_profile_copy(from) :
+				  sbdpd_profile_new(plan, &tracker->checked);
 	if (!tracker->profile)
 		return -errno;
 	*mask = tracker->checked.mask;
-	for (unsigned int i = 0; from && i < sbdpd_profile_levels(from) && !err; i++) {
-		double set_dbfs;
-		const struct sbdpd_coeffs *coeffs = sbdpd_profile_level(from, i, &set_dbfs);
-
-		*mask |= coeffs->mask;
-		err = sbdpd_profile_set_level(tracker->profile, set_dbfs, coeffs);
-	}
-	return err;
+	for (unsigned int i = 0; from && i < sbdpd_profile_levels(from); i++)
+		*mask |= sbdpd_profile_level(from, i, NULL)->mask;
+	return 0;
 }
 
-static void keep_sizes(struct sbdpd_bands *bands)
+/* Goes on from the coefficients' orders and taps, and from the signal that they suit. */
+static void take_over(struct sbdpd_bands *bands, const struct sbdpd_profile *profile)
 {
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
 		const struct sbdpd_band_coeffs *coeffs = &bands->coeffs.band[band];
+		const struct sbdpd_gram *gram = profile ? sbdpd_profile_gram(profile, band) : NULL;
 
 		if (!bands->state[band] || !coeffs->order)
 			continue;
+		if (gram)
+			bands->state[band]->model.prior = *gram;
+		else
+			sbdpd_prior_assume(&bands->state[band]->model.prior, bands->probe.plan,
+					   band);
 		if (!bands->options.order && !bands->options.limits)
 			bands->state[band]->model.size.order = coeffs->order;
 		if (!bands->options.taps)
@@ -93,14 +104,14 @@ static int set_up(struct sbdpd_tracker *tracker, struct sbdpd_radio *radio,
 
 	if (!err)
 		err = resume(tracker, sbdpd_radio_plan(radio), from, &mask);
-	if (!options.mask && !options.limits)
+	if (!options.mask && (!options.limits || options.flags & SBDPD_LEARN_WATCH_LIMITS))
 		options.mask = mask;
 	if (!err)
-		err = sbdpd_bands_init(&tracker->bands, radio, &options);
+		err = sbdpd_bands_init(&tracker->bands, radio, &options, true);
 	if (err)
 		return err;
 	tracker->bands.coeffs = tracker->checked;
-	keep_sizes(&tracker->bands);
+	take_over(&tracker->bands, from);
 	tracker->band = sbdpd_bands_next(&tracker->bands, SBDPD_BANDS - 1);
 	tracker->power_dbfs = NAN;
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
@@ -160,6 +171,20 @@ static const struct sbdpd_coeffs *nearest_set(const struct sbdpd_profile *profil
 	return nearest;
 }
 
+/* Unmodulated carriers between bursts of traffic are no reason to give up the traffic's peaks. */
+static bool is_idling(const struct sbdpd_tracker *tracker)
+{
+	const struct sbdpd_carrier_stats *stats = &tracker->bands.probe.stats;
+	bool steady = false, varied = false;
+
+	for (int c = 0; c < 2; c++)
+		steady |= stats->peak[c] * stats->peak[c] < STEADY_CREST * stats->power[c];
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		varied |= tracker->bands.state[band] &&
+			  sbdpd_prior_has_envelope(&tracker->bands.state[band]->model.prior);
+	return steady && varied;
+}
+
 /* Returns 1 if the transmit power has changed, and the coefficients with it. */
 static int follow_power(struct sbdpd_tracker *tracker)
 {
@@ -172,6 +197,8 @@ static int follow_power(struct sbdpd_tracker *tracker)
 	bool first = isnan(tracker->power_dbfs);
 	int err;
 
+	if (!first && is_idling(tracker))
+		return 0;
 	tracker->switched = !(fabs(power_dbfs - tracker->power_dbfs) <=
 			      (tracker->switched ? NEW_POWER_DB : SAME_POWER_DB));
 	if (!tracker->switched)
@@ -179,6 +206,7 @@ static int follow_power(struct sbdpd_tracker *tracker)
 	tracker->power_dbfs = known ? set_dbfs : power_dbfs;
 	if (stored)
 		bands->coeffs = *stored;
+	bands->coeffs.mask &= ~tracker->held;
 	/* Peaks far above the carriers would waste the engine's bits. */
 	if (!known && !first)
 		err = sbdpd_coeffs_move_peak(&bands->coeffs, bands->probe.plan, peak);
@@ -206,27 +234,40 @@ static int store(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *sent)
 	if (!err)
 		err = sbdpd_profile_set_coeffs(tracker->profile, checked);
 	if (!err)
+		err = sbdpd_prior_save(&tracker->bands.state[tracker->band]->model.prior,
+				       tracker->profile, tracker->band, checked->peak);
+	if (!err)
 		err = sbdpd_profile_set_level(tracker->profile, tracker->power_dbfs, checked);
 	return err == -ENOSPC ? 0 : err;
 }
 
 static void log_level(struct sbdpd_tracker *tracker, bool on)
 {
-	const struct sbdpd_band_state *state = tracker->bands.state[tracker->band];
-	const char *name = sbdpd_band_name(tracker->band);
-	double level_dbc = state->report.after.level_dbc;
-	double down_db = sbdpd_db(state->uncancelled / state->powers.spur);
+	static const char *const verdicts[] = {
+		[SBDPD_LIMITS_MET] = "",
+		[SBDPD_LIMITS_UNPROVEN] = "; it may break a limit",
+		[SBDPD_LIMITS_BROKEN] = "; it breaks a limit",
+	};
+	unsigned int band = tracker->band;
+	const struct sbdpd_band_state *state = tracker->bands.state[band];
+	const struct sbdpd_limits *limits = tracker->bands.probe.limits;
+	const struct sbdpd_reading *reading = &state->reading[1];
+	enum sbdpd_judgement judged = limits ? sbdpd_reading_judge(reading, limits, NULL) : 0;
+	double level_dbc = reading->measurement.level_dbc;
+	double down_db = on ? sbdpd_db(state->uncancelled / state->powers.carriers) - level_dbc : 0;
 	double capped_dbc = level_dbc + fmax(down_db - ENOUGH_DB, 0);
+	char state_text[32] = " with no predistortion";
 
-	if (fabs(capped_dbc - tracker->logged_dbc[tracker->band]) < LOGGED_MOVE_DB)
+	if (fabs(capped_dbc - tracker->logged_dbc[band]) < LOGGED_MOVE_DB &&
+	    judged == tracker->judged[band])
 		return;
-	tracker->logged_dbc[tracker->band] = capped_dbc;
+	tracker->logged_dbc[band] = capped_dbc;
+	tracker->judged[band] = judged;
 	if (on)
-		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_LEVEL, tracker->band,
-				  "%s: %.1f dBc, %.1f dB down", name, level_dbc, down_db);
-	else
-		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_LEVEL, tracker->band,
-				  "%s: %.1f dBc with no predistortion", name, level_dbc);
+		snprintf(state_text, sizeof(state_text), ", %.1f dB down", down_db);
+	sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_LEVEL, band, "%s: %.1f dBc%s (%s)%s",
+			  sbdpd_band_name(band), level_dbc, state_text,
+			  sbdpd_reading_remark(reading).text, verdicts[judged]);
 }
 
 static int use_capture(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit)
@@ -235,7 +276,7 @@ static int use_capture(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit)
 	struct sbdpd_band_state *state = bands->state[tracker->band];
 	struct sbdpd_coeffs sent = bands->coeffs;
 	unsigned int reverts = state->guard.reverts;
-	int err = sbdpd_loop_adapt(bands, visit, true);
+	int err = sbdpd_loop_adapt(bands, visit, !(bands->watched >> tracker->band & 1));
 	bool reverted = state->guard.reverts > reverts;
 
 	if (err)
@@ -293,6 +334,7 @@ static int handle_visit(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit
 	if (changed < 0)
 		return changed;
 	if (trouble == SBDPD_TROUBLE_BELOW_NOISE) {
+		log_level(tracker, false);
 		tracker->band = sbdpd_bands_next(&tracker->bands, tracker->band);
 		return 0;
 	}
@@ -326,7 +368,7 @@ static int visit_band(struct sbdpd_tracker *tracker)
 			return result;
 	}
 	tracker->touched = true;
-	result = sbdpd_loop_observe(bands, tracker->band, &visit);
+	result = sbdpd_loop_observe(bands, tracker->band, SBDPD_TO_REPORT, &visit);
 	result = handle_visit(tracker, &visit, result);
 	sbdpd_visit_release(&visit);
 	if (result < 0)
@@ -334,10 +376,39 @@ static int visit_band(struct sbdpd_tracker *tracker)
 	return sbdpd_probe_leave(&bands->probe, &bands->coeffs, 0) ?: result;
 }
 
+/* Goes on from the radio's coefficients, which someone else has changed, or may have. */
+static int give_way(struct sbdpd_tracker *tracker, bool surely)
+{
+	struct sbdpd_bands *bands = &tracker->bands;
+	struct sbdpd_coeffs theirs;
+	int err = sbdpd_radio_get(bands->probe.radio, &theirs);
+
+	if (err || (!surely && !memcmp(&theirs, &tracker->original, sizeof(theirs))))
+		return err;
+	tracker->held |= theirs.mask ? bands->coeffs.mask : SBDPD_MASK_ALL;
+	tracker->held &= ~theirs.mask;
+	tracker->original = theirs;
+	tracker->checked = theirs;
+	tracker->touched = false;
+	bands->coeffs = theirs;
+	sbdpd_bands_forget(bands);
+	take_over(bands, tracker->profile);
+	sbdpd_bands_event(bands, SBDPD_EVENT_ORDER, tracker->band,
+			  "the coefficients or the mask were changed from outside; what was turned off stays off");
+	return sbdpd_profile_set_coeffs(tracker->profile, &theirs);
+}
+
 int sbdpd_tracker_step(struct sbdpd_tracker *tracker)
 {
-	int result = visit_band(tracker);
+	int result;
 
+	for (int i = 0; i < SBDPD_BANDS && tracker->held >> tracker->band & 1; i++)
+		tracker->band = sbdpd_bands_next(&tracker->bands, tracker->band);
+	if (tracker->held >> tracker->band & 1)
+		return give_way(tracker, false);
+	result = visit_band(tracker);
+	if (result == -EAGAIN)
+		return give_way(tracker, true);
 	return result < 0 && tracker->touched ? leave(tracker, result) : result;
 }
 
@@ -350,4 +421,10 @@ const struct sbdpd_band_report *sbdpd_tracker_report(const struct sbdpd_tracker 
 						     unsigned int band)
 {
 	return sbdpd_bands_report(&tracker->bands, band);
+}
+
+const struct sbdpd_reading *sbdpd_tracker_reading(const struct sbdpd_tracker *tracker,
+						  unsigned int band)
+{
+	return sbdpd_bands_reading(&tracker->bands, band, true);
 }

@@ -3,6 +3,8 @@
 #ifndef SBDPD_LEARN_TROUBLE_H
 #define SBDPD_LEARN_TROUBLE_H
 
+#include <stdbool.h>
+
 enum sbdpd_trouble {
 	SBDPD_TROUBLE_NONE,
 	SBDPD_TROUBLE_NO_STREAM,
@@ -11,6 +13,8 @@ enum sbdpd_trouble {
 	SBDPD_TROUBLE_OVERFLOW,
 	SBDPD_TROUBLE_SILENT,
 	SBDPD_TROUBLE_CLIPPING,
+	SBDPD_TROUBLE_ON_DC,
+	SBDPD_TROUBLE_RETUNED,
 	SBDPD_TROUBLE_NOISE,
 	SBDPD_TROUBLE_UNRELATED,
 	SBDPD_TROUBLE_NO_PILOT,
@@ -18,6 +22,12 @@ enum sbdpd_trouble {
 	SBDPD_TROUBLE_BELOW_NOISE,
 	SBDPD_TROUBLES
 };
+
+/* Whether @result says that the observation did not show the pilot. */
+static inline bool sbdpd_trouble_is_miss(int result)
+{
+	return result >= SBDPD_TROUBLE_NOISE && result <= SBDPD_TROUBLE_NO_PILOT;
+}
 
 /* A few words for a log. */
 const char *sbdpd_trouble_name(enum sbdpd_trouble trouble);

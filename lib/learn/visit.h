@@ -9,14 +9,30 @@
 #include <sbdpd/radio.h>
 
 #include "learn/columns.h"
+#include "learn/tuning.h"
 
 /* The amplifier's gain for the injection varies with the envelopes: g (c0 + c1 a + c2 b). */
 #define SBDPD_GAIN_TERMS	3
 
 /**
+ * struct sbdpd_transmission - what to send, and how to look at it
+ * @coeffs: the coefficients
+ * @pilot: the pilot, which names the sub-band
+ * @place: where the receiver shows that
+ * @duration_s: how long to look
+ */
+struct sbdpd_transmission {
+	const struct sbdpd_coeffs *coeffs;
+	struct sbdpd_pilot pilot;
+	struct sbdpd_place place;
+	double duration_s;
+};
+
+/**
  * struct sbdpd_observation - what was sent in a sub-band, and what came back
  * @plan: the radio's
  * @band: the sub-band
+ * @place: where the receiver shows it
  * @on: it had an injection
  * @pilot_amplitude: as a multiple of u
  * @reference: u, the pilot and the envelopes
@@ -26,6 +42,7 @@
 struct sbdpd_observation {
 	const struct sbdpd_plan *plan;
 	unsigned int band;
+	struct sbdpd_place place;
 	bool on;
 	double pilot_amplitude;
 	struct sbdpd_baseband reference;
@@ -36,7 +53,8 @@ struct sbdpd_observation {
 /**
  * struct sbdpd_response - what the loop did to the pilot
  * @inverted: the receiver inverts the spectrum
- * @offset_hz: its frequency offset
+ * @offset_hz: its frequency offset, beyond what tuning allowed for
+ * @clock_error: by what share its clock is fast
  * @delay_samples: from the reference to the pilot in the observation
  * @gain: g
  * @compression: c0, c1 and c2
@@ -45,6 +63,7 @@ struct sbdpd_observation {
 struct sbdpd_response {
 	bool inverted;
 	double offset_hz;
+	double clock_error;
 	double delay_samples;
 	double complex gain;
 	double complex compression[SBDPD_GAIN_TERMS];
@@ -63,9 +82,12 @@ struct sbdpd_response {
  * @shift_samples: how far the basis was moved against the pilot, to meet the spur
  * @centre_hz: the sub-band's centre
  * @width_hz: the width of the spectra
+ * @rate_hz: the working rate
  * @lsb: the distance between the receiver's values
  * @rounding: the power that rounding to them adds
- * @raw_power: if the pilot was not found, the observation's power in its own unit
+ * @on: the observation's
+ * @clipped: likewise
+ * @raw_power: if the pilot was not found, the power in @width_hz, in the observation's unit
  */
 struct sbdpd_error_signal {
 	const struct sbdpd_baseband *reference;
@@ -78,8 +100,11 @@ struct sbdpd_error_signal {
 	int shift_samples;
 	double centre_hz;
 	double width_hz;
+	double rate_hz;
 	double lsb;
 	double rounding;
+	bool on;
+	double clipped;
 	double raw_power;
 };
 
@@ -88,12 +113,14 @@ struct sbdpd_error_signal {
  * @total: of the error signal
  * @noise: the part of it that is noise
  * @spur: the rest
- * @carriers: of both carriers
+ * @sent: of both carriers
+ * @carriers: the same, as the amplifier puts them out beside this sub-band
  */
 struct sbdpd_powers {
 	double total;
 	double noise;
 	double spur;
+	double sent;
 	double carriers;
 };
 

@@ -32,6 +32,7 @@ int sbdpd_playback_init(struct sbdpd_playback *playback, const struct sbdpd_plan
 	playback->timing = sbdpd_plan_timing(&playback->plan);
 	playback->input = input;
 	playback->samples = samples;
+	playback->wanted = SIZE_MAX;
 	playback->stride = plan->input == SBDPD_INPUT_COMPOSITE ? 2 * playback->timing.ratio : 4;
 	playback->pd = sbdpd_predistorter_new(&playback->plan);
 	return playback->pd ? 0 : -errno;
@@ -156,9 +157,14 @@ int sbdpd_playback_render(struct sbdpd_playback *playback,
 	if (request->reference_only)
 		wanted = fmax(wanted, (double)SURVEY_SAMPLES / playback->plan.oversampling[0]);
 	count = (size_t)fmin(fmax(wanted, MIN_SAMPLES), (double)playback->samples);
-	start = choose_start(playback, *next, count);
-	if (!request->reference_only)
-		*next = start + count;
+	if (playback->wanted != SIZE_MAX) {
+		start = (size_t)fmin((double)playback->wanted, (double)(playback->samples - count));
+		playback->wanted = SIZE_MAX;
+	} else {
+		start = choose_start(playback, *next, count);
+		if (!request->reference_only)
+			*next = start + count;
+	}
 
 	err = make_room(playback, count + tail, request->reference_only);
 	if (!err)

@@ -15,6 +15,7 @@
  * @samples: its length in carrier samples
  * @stride: how many int16_t each of them takes
  * @next: by sub-band, where its next stretch starts, so that each sees all of the input
+ * @wanted: where the next stretch starts instead, or SIZE_MAX
  * @start: the first carrier sample of the latest stretch
  * @out: that stretch as the engine made it
  * @out_samples: its length in carrier samples, the engine's tail included
@@ -27,6 +28,7 @@ struct sbdpd_playback {
 	size_t samples;
 	size_t stride;
 	size_t next[SBDPD_BANDS];
+	size_t wanted;
 	size_t start;
 	struct sbdpd_buffers out;
 	size_t out_samples;
@@ -40,6 +42,9 @@ void sbdpd_playback_release(struct sbdpd_playback *playback);
 /* A radio's set operation, for a context that begins with a playback. */
 int sbdpd_playback_set(void *context, const struct sbdpd_coeffs *coeffs,
 		       const struct sbdpd_pilot *pilot);
+
+/* The playback behind @radio, or NULL if the radio's signal is not a recording. */
+struct sbdpd_playback *sbdpd_radio_playback(struct sbdpd_radio *radio);
 
 /*
  * Renders the next stretch, and fills in @capture but for its observation and full scale.

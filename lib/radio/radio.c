@@ -7,6 +7,7 @@
 #include <sbdpd/radio.h>
 
 #include "core/error.h"
+#include "radio/playback.h"
 
 struct sbdpd_radio {
 	struct sbdpd_plan plan;
@@ -45,6 +46,11 @@ void sbdpd_radio_free(struct sbdpd_radio *radio)
 	if (radio && radio->ops.release)
 		radio->ops.release(radio->context);
 	free(radio);
+}
+
+struct sbdpd_playback *sbdpd_radio_playback(struct sbdpd_radio *radio)
+{
+	return radio->ops.set == sbdpd_playback_set ? radio->context : NULL;
 }
 
 const struct sbdpd_plan *sbdpd_radio_plan(const struct sbdpd_radio *radio)

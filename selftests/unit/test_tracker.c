@@ -149,6 +149,9 @@ TEST_F(unit, a_level_seen_before_needs_no_relearning_even_after_a_restart)
 	ASSERT_NE(NULL, saved);
 	lab_defaults(&lab);
 	lab.gain = 0.6;
+	/* No level is given far below the receiver's noise. */
+	lab.simulation.gain_db = 28;
+	lab.simulation.noise_dbfs_mhz = -110;
 	lab_open(&lab);
 	start(saved);
 	sbdpd_profile_free(saved);

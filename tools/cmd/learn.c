@@ -8,6 +8,7 @@
 #include "shared/compliance.h"
 #include "shared/learning.h"
 #include "shared/limits.h"
+#include "shared/plan.h"
 #include "shared/spectra.h"
 
 static const char *output, *plot, *convergence_plot, *coefficient_plot;
@@ -62,20 +63,40 @@ static json_t *json_history(const struct sbdpd_band_report *report)
 	return history;
 }
 
-static json_t *json_band(const struct sbdpd_learner *learner, unsigned int band,
-			 const struct sbdpd_limits *limits)
+/**
+ * struct result - what is reported
+ * @learner: the sub-bands that were learnt
+ * @limits: or NULL
+ * @meter: with limits, every sub-band within reach, measured afterwards; otherwise NULL
+ */
+struct result {
+	const struct sbdpd_learner *learner;
+	const struct sbdpd_limits *limits;
+	struct sbdpd_meter *meter;
+};
+
+static const struct sbdpd_reading *after(const struct result *result, unsigned int band)
 {
-	const struct sbdpd_band_coeffs *coeffs = &sbdpd_learner_coeffs(learner)->band[band];
-	const struct sbdpd_band_report *report = sbdpd_learner_report(learner, band);
+	return result->meter ? sbdpd_meter_reading(result->meter, band) :
+			       sbdpd_learner_reading(result->learner, band, true);
+}
+
+static double suppression_db(const struct result *result, unsigned int band)
+{
+	return sbdpd_learner_report(result->learner, band)->before.level_dbc -
+	       sbdpd_reading_measurement(after(result, band))->level_dbc;
+}
+
+static json_t *json_learnt(const struct result *result, unsigned int band)
+{
+	const struct sbdpd_band_coeffs *coeffs = &sbdpd_learner_coeffs(result->learner)->band[band];
+	const struct sbdpd_band_report *report = sbdpd_learner_report(result->learner, band);
 	json_t *object;
 
-	object = json_pack("{ss,ss,si,si,so,so,so,si,so,s{so,so,so,so},so}",
+	object = json_pack("{ss,ss,si,si,so,si,so,s{so,so,so,so},so}",
 			   "band", sbdpd_band_name(band), "outcome", outcomes[report->outcome].word,
 			   "order", (int)coeffs->order, "taps", (int)coeffs->taps,
-			   "before_dbc", cli_json_number(report->before.level_dbc),
-			   "after_dbc", cli_json_number(report->after.level_dbc),
-			   "suppression_db",
-			   cli_json_number(report->before.level_dbc - report->after.level_dbc),
+			   "suppression_db", cli_json_number(suppression_db(result, band)),
 			   "captures", (int)report->captures,
 			   "air_s", cli_json_number(report->air_s),
 			   "loop", "delay_s", cli_json_number(report->loop_delay_s),
@@ -83,74 +104,113 @@ static json_t *json_band(const struct sbdpd_learner *learner, unsigned int band,
 			   "phase_deg", cli_json_number(report->loop_phase_deg),
 			   "offset_hz", cli_json_number(report->loop_offset_hz),
 			   "history", json_history(report));
-	cli_json_compliance(object, limits, &report->after);
+	cli_json_level(object, "before", sbdpd_learner_reading(result->learner, band, false));
 	return object;
 }
 
-static int print_json(const struct sbdpd_learner *learner, const struct cli_spectra *spectra)
+static int print_json(const struct result *result, const struct sbdpd_plan *plan)
 {
-	json_t *bands = json_array();
+	uint32_t breaches = cli_breaches(result->meter, result->limits, SBDPD_LIMITS_UNPROVEN);
+	uint32_t mask = sbdpd_learner_coeffs(result->learner)->mask;
+	json_t *bands = json_array(), *others = json_array();
 
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		if (spectra->spur[0][band])
-			json_array_append_new(bands, json_band(learner, band, spectra->limits));
-	return cli_json_print(json_pack("{so,so,so,so}", "plan", cli_json_plan(spectra->plan),
-					"mask", cli_json_bands(sbdpd_learner_coeffs(learner)->mask),
-					"profile", cli_json_text(output), "bands", bands));
-}
-
-static void print_table(const struct sbdpd_learner *learner, const struct sbdpd_limits *limits)
-{
-	printf("%-8s  %10s  %10s  %8s  %5s  %8s", "sub-band", "before", "after", "down by", "order",
-	       "captures");
-	cli_print_compliance_heading(limits);
-	putchar('\n');
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		const struct sbdpd_band_report *report = sbdpd_learner_report(learner, band);
-		unsigned int order = sbdpd_learner_coeffs(learner)->band[band].order;
+		bool learnt = sbdpd_learner_report(result->learner, band);
+		json_t *object;
 
-		if (!report)
+		if (!after(result, band))
 			continue;
-		printf("%-8s  %6.1f dBc  %6.1f dBc  %5.1f dB  ", sbdpd_band_name(band),
-		       report->before.level_dbc, report->after.level_dbc,
-		       round(10 * (report->before.level_dbc - report->after.level_dbc)) / 10 + 0.0);
-		printf(order ? "%5u" : "  off", order);
-		printf("  %8u", report->captures);
-		cli_print_compliance(limits, &report->after);
-		printf("%s\n", outcomes[report->outcome].remark);
+		object = learnt ? json_learnt(result, band) :
+				  json_pack("{ss}", "band", sbdpd_band_name(band));
+		cli_json_level(object, "after", after(result, band));
+		cli_json_compliance(object, result->limits, after(result, band));
+		json_array_append_new(learnt ? bands : others, object);
 	}
+	return cli_json_print(json_pack("{so,so,so,so,so,so}", "plan", cli_json_plan(plan),
+					"mask", cli_json_bands(mask),
+					"profile", cli_json_text(output), "bands", bands,
+					"other_bands", others, "breaches", cli_json_bands(breaches)));
 }
 
-static int report(const struct sbdpd_learner *learner, const struct sbdpd_plan *plan,
-		  const struct sbdpd_limits *limits)
+static void print_row(const struct result *result, unsigned int band)
 {
-	struct cli_spectra spectra = { plan, limits, .label = { "before", "after" } };
+	const struct sbdpd_band_report *report = sbdpd_learner_report(result->learner, band);
+	const struct sbdpd_reading *before = sbdpd_learner_reading(result->learner, band, false);
+	const struct sbdpd_coeffs *coeffs = sbdpd_learner_coeffs(result->learner);
+	double after_dbc = sbdpd_reading_measurement(after(result, band))->level_dbc;
+
+	printf("%-8s  ", sbdpd_band_name(band));
+	if (report)
+		printf("%6.1f dBc  %6.1f dBc  %5.1f dB  ", report->before.level_dbc, after_dbc,
+		       round(10 * suppression_db(result, band)) / 10 + 0.0);
+	else
+		printf("%10s  %6.1f dBc  %8s  ", "-", after_dbc, "-");
+	printf(coeffs->mask >> band & 1 ? "%5u" : "  off", coeffs->band[band].order);
+	printf("  %8u  %-11s  %-11s", report ? report->captures : 0,
+	       report ? cli_uncertainty(before).text : "-",
+	       cli_uncertainty(after(result, band)).text);
+	cli_print_compliance(result->limits, after(result, band));
+	printf("%s\n", report ? outcomes[report->outcome].remark : "");
+}
+
+static void print_table(const struct result *result)
+{
+	printf("%-8s  %10s  %10s  %8s  %5s  %8s  %-11s  %-11s", "sub-band", "before", "after",
+	       "down by", "order", "captures", "before is", "after is");
+	cli_print_compliance_heading(result->limits);
+	putchar('\n');
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		if (after(result, band))
+			print_row(result, band);
+}
+
+static int report(const struct result *result, const struct sbdpd_plan *plan)
+{
+	struct cli_spectra spectra = { plan, result->limits, .label = { "before", "after" } };
 	int status = CLI_OK;
 
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		const struct sbdpd_band_report *result = sbdpd_learner_report(learner, band);
+		const struct sbdpd_band_report *learnt =
+			sbdpd_learner_report(result->learner, band);
 
-		if (!result)
+		if (!learnt)
 			continue;
-		spectra.spur[0][band] = &result->before;
-		spectra.spur[1][band] = &result->after;
-		if (limits && sbdpd_limits_judge(limits, &result->after).margin_db < 0)
-			cli_warn("%s still breaks a limit; lower the power, or try more taps",
-				 sbdpd_band_name(band));
+		spectra.spur[0][band] = &learnt->before;
+		spectra.spur[1][band] = sbdpd_reading_measurement(after(result, band));
 	}
 	if (cli_json)
-		status = print_json(learner, &spectra);
+		status = print_json(result, plan);
 	else
-		print_table(learner, limits);
+		print_table(result);
 	return status ?: cli_plot_spectra(&spectra, plot) ?:
-	       cli_plot_convergence(learner, limits, convergence_plot) ?:
-	       cli_plot_coefficients(learner, coefficient_plot);
+	       cli_plot_convergence(result->learner, result->limits, convergence_plot) ?:
+	       cli_plot_coefficients(result->learner, coefficient_plot) ?:
+	       cli_verdict(result->meter, plan, result->limits);
 }
 
-static int save(const struct sbdpd_learner *learner, const struct sbdpd_plan *plan)
+/* Cancelling one spur moves the others, so limits are held against all of them afresh. */
+static int judge_and_report(const struct sbdpd_learner *learner, struct sbdpd_radio *radio,
+			    const struct sbdpd_limits *limits)
 {
-	struct sbdpd_profile *profile = sbdpd_profile_new(plan, sbdpd_learner_coeffs(learner));
-	int status = !profile || sbdpd_profile_save(profile, output) ? cli_fail_library() : CLI_OK;
+	const struct sbdpd_plan *plan = sbdpd_radio_plan(radio);
+	struct result result = { learner, limits, .meter = NULL };
+	int status = CLI_OK;
+
+	if (limits) {
+		result.meter = sbdpd_meter_new(radio, limits, cli_learning.capture_s);
+		if (!result.meter || sbdpd_meter_measure(result.meter, sbdpd_plan_bands(plan)))
+			status = cli_fail("learnt, but not judged against the limits: %s",
+					  sbdpd_last_error());
+	}
+	status = status ?: report(&result, plan);
+	sbdpd_meter_free(result.meter);
+	return status;
+}
+
+static int save(const struct sbdpd_learner *learner)
+{
+	struct sbdpd_profile *profile = sbdpd_learner_profile(learner);
+	int status = !profile || cli_profile_save(profile, output) ? cli_fail_library() : CLI_OK;
 
 	sbdpd_profile_free(profile);
 	return status;
@@ -166,8 +226,8 @@ static int learn(struct sbdpd_radio *radio, const struct sbdpd_limits *limits)
 	settings.on_event = on_event;
 	settings.context = &captures;
 	/* On a device, more weights would be a load on the kernel that nobody asked for. */
-	settings.flags = (cli_loop_is_rig() ? 0 : SBDPD_LEARN_FREE_AIR) |
-			 (cli_loop_on_files() ? SBDPD_LEARN_GROW : 0);
+	settings.flags |= (cli_loop_is_rig() ? 0 : SBDPD_LEARN_FREE_AIR) |
+			  (cli_loop_on_files() ? SBDPD_LEARN_GROW : 0);
 	learner = sbdpd_learner_new(radio, &settings);
 	if (!learner)
 		return cli_fail_library();
@@ -182,9 +242,9 @@ static int learn(struct sbdpd_radio *radio, const struct sbdpd_limits *limits)
 	else if (result)
 		status = cli_fail_library();
 	else
-		status = output ? save(learner, sbdpd_radio_plan(radio)) : CLI_OK;
+		status = output ? save(learner) : CLI_OK;
 	if (!status)
-		status = report(learner, sbdpd_radio_plan(radio), limits);
+		status = judge_and_report(learner, radio, limits);
 	sbdpd_learner_free(learner);
 	return status;
 }
@@ -214,7 +274,8 @@ CLI_COMMAND(learn,
 	    .summary = "learn coefficients that cancel the spurs",
 	    .description =
 		"Learns each sub-band afresh, on a device that is streaming, through a rig command, or on an amplifier model. It measures the loop's delay, gain and phase itself, with a weak pilot. A device is left with the new coefficients on.\n"
-		"If learning cannot work, it names the cause and leaves the device and any existing profile as they were.",
+		"If learning cannot work, it names the cause and leaves the device and any existing profile as they were.\n"
+		"Given limits, it then measures every sub-band that the DAC reaches. The exit status is 3 unless all are shown to meet them; the coefficients are kept either way.",
 	    .options = options,
 	    .examples = {
 		{ "Cancel both IM3 spurs on a device that is streaming",

@@ -14,7 +14,7 @@ static double capture_s;
 
 static const struct cli_option options[] = {
 	CLI_BANDS("bands", &bands,
-		  "the sub-bands [im3 and those that are on; with limits, all within reach]"),
+		  "the sub-bands [im3 and those that are on]; limits add all within reach"),
 	CLI_FILE("profile", &profile_path, "on a rig or a model, predistort with this profile"),
 	CLI_FILE("plot", &plot, "draw the spurs and the limits, as SVG"),
 	CLI_SECONDS("capture", &capture_s, "the length of a capture [4 ms]",
@@ -24,8 +24,10 @@ static const struct cli_option options[] = {
 	CLI_END
 };
 
-static int print_json(const struct cli_spectra *spectra, uint32_t on, uint32_t breaches)
+static int print_json(const struct sbdpd_meter *meter, const struct cli_spectra *spectra,
+		      uint32_t on)
 {
+	uint32_t breaches = cli_breaches(meter, spectra->limits, SBDPD_LIMITS_UNPROVEN);
 	json_t *list = json_array();
 
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
@@ -34,70 +36,75 @@ static int print_json(const struct cli_spectra *spectra, uint32_t on, uint32_t b
 
 		if (!m)
 			continue;
-		object = json_pack("{ss,sb,so,sb}", "band", sbdpd_band_name(band),
+		object = json_pack("{ss,sb,sb}", "band", sbdpd_band_name(band),
 				   "on", on >> band & 1,
-				   "level_dbc", cli_json_number(m->level_dbc),
 				   "below_noise", m->level_dbc < m->noise_dbc);
-		cli_json_compliance(object, spectra->limits, m);
+		cli_json_level(object, "level", sbdpd_meter_reading(meter, band));
+		cli_json_compliance(object, spectra->limits, sbdpd_meter_reading(meter, band));
 		json_array_append_new(list, object);
 	}
 	return cli_json_print(json_pack("{so,so,so}", "plan", cli_json_plan(spectra->plan),
 					"breaches", cli_json_bands(breaches), "bands", list));
 }
 
-static void print_table(const struct cli_spectra *spectra, uint32_t on)
+static void print_table(const struct sbdpd_meter *meter, const struct cli_spectra *spectra,
+			uint32_t on)
 {
-	printf("%-8s  %-5s  %12s  %10s  %10s", "sub-band", "state", "centre", "level", "noise");
+	printf("%-8s  %-5s  %12s  %10s  %10s  %-11s", "sub-band", "state", "centre", "level",
+	       "noise", "level is");
 	cli_print_compliance_heading(spectra->limits);
 	putchar('\n');
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
+		const struct sbdpd_reading *reading = sbdpd_meter_reading(meter, band);
 		const struct sbdpd_measurement *m = spectra->spur[0][band];
 
 		if (!m)
 			continue;
-		printf("%-8s  %-5s  %12s  %6.1f dBc  %6.1f dBc", sbdpd_band_name(band),
+		printf("%-8s  %-5s  %12s  %6.1f dBc  %6.1f dBc  %-11s", sbdpd_band_name(band),
 		       on >> band & 1 ? "on" : "off", cli_hz(m->centre_hz).text, m->level_dbc,
-		       m->noise_dbc);
-		cli_print_compliance(spectra->limits, m);
+		       m->noise_dbc, cli_uncertainty(reading).text);
+		cli_print_compliance(spectra->limits, reading);
 		puts(m->level_dbc < m->noise_dbc ? "  below the receiver's noise" : "");
 	}
 }
 
+static int report(const struct sbdpd_meter *meter, const struct sbdpd_plan *plan,
+		  const struct sbdpd_limits *limits, uint32_t on)
+{
+	struct cli_spectra spectra = { plan, limits, .label = { "measured" } };
+	int status = CLI_OK;
+
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		if (sbdpd_meter_reading(meter, band))
+			spectra.spur[0][band] =
+				sbdpd_reading_measurement(sbdpd_meter_reading(meter, band));
+	if (cli_json)
+		status = print_json(meter, &spectra, on);
+	else
+		print_table(meter, &spectra, on);
+	return status ?: cli_plot_spectra(&spectra, plot) ?: cli_verdict(meter, plan, limits);
+}
+
 static int measure(struct sbdpd_radio *radio, const struct sbdpd_limits *limits)
 {
-	static struct sbdpd_measurement measurements[SBDPD_BANDS];
-	struct cli_spectra spectra = { sbdpd_radio_plan(radio), limits, .label = { "measured" } };
-	uint32_t wanted = 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER, breaches = 0;
+	const struct sbdpd_plan *plan = sbdpd_radio_plan(radio);
+	uint32_t wanted = 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER;
+	struct sbdpd_meter *meter;
 	struct sbdpd_coeffs coeffs;
-	int status = CLI_OK;
+	int status;
 
 	if (sbdpd_radio_get(radio, &coeffs))
 		return cli_fail_library();
-	wanted = limits ? SBDPD_MASK_ALL : wanted | coeffs.mask;
-	wanted = bands ?: (wanted & sbdpd_plan_bands(spectra.plan)) ?: wanted;
+	wanted = bands ?: ((wanted | coeffs.mask) & sbdpd_plan_bands(plan)) ?: wanted;
+	wanted |= limits ? sbdpd_plan_bands(plan) : 0;
 	cli_catch_signals();
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		if (wanted >> band & 1)
-			spectra.spur[0][band] = &measurements[band];
 	cli_progress(-1, "measuring %s", cli_bands(wanted).text);
-	if (sbdpd_measure(radio, wanted, capture_s, measurements))
-		return cli_fail_library();
+	meter = sbdpd_meter_new(radio, limits, capture_s);
+	status = !meter || sbdpd_meter_measure(meter, wanted) ? cli_fail_library() : CLI_OK;
 	cli_progress_clear();
-
-	for (unsigned int band = 0; band < SBDPD_BANDS && limits; band++)
-		if (wanted >> band & 1 &&
-		    sbdpd_limits_judge(limits, &measurements[band]).margin_db < 0)
-			breaches |= 1U << band;
-	if (cli_json)
-		status = print_json(&spectra, coeffs.mask, breaches);
-	else
-		print_table(&spectra, coeffs.mask);
-	status = status ?: cli_plot_spectra(&spectra, plot);
-	if (status || !breaches)
-		return status;
-	fflush(stdout);
-	cli_fail("a limit is broken in %s", cli_bands(breaches).text);
-	return CLI_BREACH;
+	status = status ?: report(meter, plan, limits, coeffs.mask);
+	sbdpd_meter_free(meter);
+	return status;
 }
 
 static int apply(struct sbdpd_radio *radio, const struct sbdpd_profile *profile)
@@ -131,8 +138,8 @@ static int run(char **operands)
 CLI_COMMAND(measure,
 	    .summary = "measure the spurs, and hold them against limits",
 	    .description =
-		"Measures each sub-band at the amplifier's output, under the coefficients in use. Levels are against both carriers together, with the receiver's noise taken out.\n"
-		"Given the transmit power and limits, it adds each sub-band's limit and margin, and given an own-receiver band, the desensitisation. The exit status is 3 if a limit is broken.",
+		"Measures each sub-band at the amplifier's output, under the coefficients in use. A level is all the power in the sub-band against both carriers together, with only the receiver's own noise taken out. It has an uncertainty, or is an upper bound.\n"
+		"Given the transmit power and limits, it adds each sub-band's limit and margin, and given an own-receiver band, the desensitisation. The exit status is 3 unless every sub-band is shown to meet its limits.",
 	    .options = options,
 	    .examples = {
 		{ "Measure a device that is streaming", "sbdpd measure --plot spurs.svg" },

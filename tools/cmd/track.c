@@ -7,8 +7,10 @@
 #include <sbdpd/samples.h>
 #include <sbdpd/tracker.h>
 
+#include "shared/compliance.h"
 #include "shared/learning.h"
 #include "shared/limits.h"
+#include "shared/plan.h"
 
 static const char *profile_path;
 static double interval_s = 0.1, save_interval_s = 60, duration_s = INFINITY;
@@ -48,12 +50,14 @@ static const char *const event_words[] = {
 
 /**
  * struct saving - when the profile is due to be saved
+ * @tracker: whose profile it is
  * @changed: there was a useful visit since the last save
  * @news: for how many more visits every one is saved, since something has happened
  * @failed: the last save failed, and that was logged
  * @last_s: when the last save was
  */
 struct saving {
+	const struct sbdpd_tracker *tracker;
 	bool changed;
 	unsigned int news;
 	bool failed;
@@ -68,7 +72,8 @@ static double seconds(clockid_t clock)
 	return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
-static void log_line(const char *word, const char *band, double level_dbc, const char *text)
+static void log_line(const char *word, const char *band, const struct sbdpd_reading *reading,
+		     const char *text)
 {
 	time_t now = time(NULL);
 	char stamp[32];
@@ -76,10 +81,11 @@ static void log_line(const char *word, const char *band, double level_dbc, const
 
 	strftime(stamp, sizeof(stamp), "%FT%TZ", gmtime_r(&now, &utc));
 	if (cli_json) {
-		cli_json_print(json_pack("{ss,ss,so,so,so}", "time", stamp, "event", word,
-					 "band", cli_json_text(band),
-					 "level_dbc", cli_json_number(level_dbc),
-					 "text", cli_json_text(text)));
+		json_t *line = json_pack("{ss,ss,so,so}", "time", stamp, "event", word,
+					 "band", cli_json_text(band), "text", cli_json_text(text));
+
+		cli_json_level(line, "level", reading);
+		cli_json_print(line);
 	} else if (!cli_quiet) {
 		printf("%s %s\n", stamp, text);
 		fflush(stdout);
@@ -93,18 +99,18 @@ static void on_event(void *context, const struct sbdpd_event *event)
 	if (event->kind != SBDPD_EVENT_CAPTURE && event->kind != SBDPD_EVENT_RETRY)
 		saving->news = 2 * SBDPD_BANDS;
 	if (event->kind != SBDPD_EVENT_CAPTURE || verbose)
-		log_line(event_words[event->kind], sbdpd_band_name(event->band), event->level_dbc,
-			 event->text);
+		log_line(event_words[event->kind], sbdpd_band_name(event->band),
+			 sbdpd_tracker_reading(saving->tracker, event->band), event->text);
 }
 
 /* A full disk is no reason to let the spurs come back, so tracking goes on. */
-static void save(const struct sbdpd_tracker *tracker, struct saving *saving)
+static void save(struct saving *saving)
 {
 	bool failed;
 
 	if (!profile_path || !saving->changed)
 		return;
-	failed = sbdpd_profile_save(sbdpd_tracker_profile(tracker), profile_path);
+	failed = cli_profile_save(sbdpd_tracker_profile(saving->tracker), profile_path);
 	if (failed && !saving->failed)
 		cli_warn("%s", sbdpd_last_error());
 	saving->failed = failed;
@@ -132,7 +138,7 @@ static int keep_tracking(struct sbdpd_tracker *tracker, struct saving *saving)
 			return cli_interrupted() ? CLI_OK : cli_fail_library();
 		saving->changed |= result;
 		if (result && (saving->news || now_s - saving->last_s >= save_interval_s))
-			save(tracker, saving);
+			save(saving);
 		saving->news -= result && saving->news;
 		if (result && ++visits == visit_limit)
 			break;
@@ -153,13 +159,14 @@ static int track(struct sbdpd_radio *radio, const struct sbdpd_profile *profile)
 	tracker = sbdpd_tracker_new(radio, &settings, profile);
 	if (!tracker)
 		return cli_fail_library();
+	saving.tracker = tracker;
 	cli_catch_signals();
-	log_line("started", NULL, NAN,
+	log_line("started", NULL, NULL,
 		 profile ? "started, resuming from the saved profile" : "started");
 	status = keep_tracking(tracker, &saving);
-	save(tracker, &saving);
+	save(&saving);
 	sbdpd_tracker_free(tracker);
-	log_line("stopped", NULL, NAN, "stopped");
+	log_line("stopped", NULL, NULL, "stopped");
 	return saving.failed ? CLI_FAILED : status;
 }
 

@@ -11,10 +11,41 @@ static bool has_own_band(const struct sbdpd_limits *limits)
 	return limits->own_low_hz != limits->own_high_hz;
 }
 
-void cli_json_compliance(json_t *band, const struct sbdpd_limits *limits,
-			 const struct sbdpd_measurement *m)
+struct cli_text cli_uncertainty(const struct sbdpd_reading *reading)
 {
+	double uncertainty_db = sbdpd_reading_uncertainty_db(reading);
+	struct cli_text cell = { "upper bound" };
+
+	if (isfinite(uncertainty_db))
+		snprintf(cell.text, sizeof(cell.text), "+-%.1f dB", uncertainty_db);
+	return cell;
+}
+
+void cli_json_level(json_t *object, const char *prefix, const struct sbdpd_reading *reading)
+{
+	double level_dbc = reading ? sbdpd_reading_measurement(reading)->level_dbc : NAN;
+	double uncertainty_db = reading ? sbdpd_reading_uncertainty_db(reading) : NAN;
+	char key[64];
+
+	snprintf(key, sizeof(key), "%s_dbc", prefix);
+	json_object_set_new(object, key, cli_json_number(level_dbc));
+	snprintf(key, sizeof(key), "%s_uncertainty_db", prefix);
+	json_object_set_new(object, key, cli_json_number(uncertainty_db));
+	snprintf(key, sizeof(key), "%s_is_upper_bound", prefix);
+	json_object_set_new(object, key, json_boolean(isinf(uncertainty_db)));
+}
+
+void cli_json_compliance(json_t *band, const struct sbdpd_limits *limits,
+			 const struct sbdpd_reading *reading)
+{
+	static const char *const words[] = {
+		[SBDPD_LIMITS_MET] = "met",
+		[SBDPD_LIMITS_UNPROVEN] = "unproven",
+		[SBDPD_LIMITS_BROKEN] = "broken",
+	};
+	const struct sbdpd_measurement *m = sbdpd_reading_measurement(reading);
 	struct sbdpd_compliance verdict;
+	enum sbdpd_judgement judgement;
 
 	json_object_set_new(band, "centre_hz", cli_json_number(m->centre_hz));
 	json_object_set_new(band, "width_hz", cli_json_number(m->width_hz));
@@ -24,11 +55,12 @@ void cli_json_compliance(json_t *band, const struct sbdpd_limits *limits,
 				    cli_json_number(m->level_dbc + cli_power_dbm()));
 	if (!limits)
 		return;
-	verdict = sbdpd_limits_judge(limits, m);
+	judgement = sbdpd_reading_judge(reading, limits, &verdict);
 	json_object_set_new(band, "level_dbm_mhz", cli_json_number(verdict.level_dbm_mhz));
 	json_object_set_new(band, "limit_dbm_mhz", cli_json_number(verdict.limit_dbm_mhz));
 	json_object_set_new(band, "margin_db", cli_json_number(verdict.margin_db));
-	json_object_set_new(band, "breach", json_boolean(verdict.margin_db < 0));
+	json_object_set_new(band, "breach", json_boolean(judgement != SBDPD_LIMITS_MET));
+	json_object_set_new(band, "verdict", json_string(words[judgement]));
 	if (has_own_band(limits))
 		json_object_set_new(band, "desense_db", cli_json_number(verdict.desense_db));
 }
@@ -49,18 +81,52 @@ static void print_cell(double value, const char *unit)
 		printf("  %*s", 7 + (int)strlen(unit), "-");
 }
 
-void cli_print_compliance(const struct sbdpd_limits *limits, const struct sbdpd_measurement *m)
+void cli_print_compliance(const struct sbdpd_limits *limits, const struct sbdpd_reading *reading)
 {
 	struct sbdpd_compliance verdict;
+	enum sbdpd_judgement judgement;
 
 	if (!limits)
 		return;
-	verdict = sbdpd_limits_judge(limits, m);
+	judgement = sbdpd_reading_judge(reading, limits, &verdict);
 	print_cell(verdict.level_dbm_mhz, "dBm/MHz");
 	print_cell(verdict.limit_dbm_mhz, "dBm/MHz");
 	print_cell(verdict.margin_db, "dB");
 	if (has_own_band(limits))
 		printf("  %12.1f dB", verdict.desense_db);
-	if (verdict.margin_db < 0)
-		printf("  BREACH");
+	if (judgement != SBDPD_LIMITS_MET)
+		printf("  %s", judgement == SBDPD_LIMITS_BROKEN ? "BREACH" : "UNPROVEN");
+}
+
+uint32_t cli_breaches(const struct sbdpd_meter *meter, const struct sbdpd_limits *limits,
+		      enum sbdpd_judgement judgement)
+{
+	uint32_t mask = 0;
+
+	for (unsigned int band = 0; band < SBDPD_BANDS && limits; band++) {
+		const struct sbdpd_reading *reading = sbdpd_meter_reading(meter, band);
+
+		if (reading && sbdpd_reading_judge(reading, limits, NULL) >= judgement)
+			mask |= 1U << band;
+	}
+	return mask;
+}
+
+int cli_verdict(const struct sbdpd_meter *meter, const struct sbdpd_plan *plan,
+		const struct sbdpd_limits *limits)
+{
+	uint32_t broken = cli_breaches(meter, limits, SBDPD_LIMITS_BROKEN);
+	uint32_t unproven = cli_breaches(meter, limits, SBDPD_LIMITS_UNPROVEN) & ~broken;
+
+	if (!limits)
+		return CLI_OK;
+	fflush(stdout);
+	cli_note("judged: %s; not the carriers' skirts, nor products beyond the DAC's reach",
+		 cli_bands(sbdpd_plan_bands(plan)).text);
+	if (broken)
+		cli_fail("a limit is broken in %s", cli_bands(broken).text);
+	if (unproven)
+		cli_fail("a limit may be broken in %s, which lies within its uncertainty of it or was not seen whole; raise the receiver's gain or rate, or leave more margin",
+			 cli_bands(unproven).text);
+	return broken || unproven ? CLI_BREACH : CLI_OK;
 }

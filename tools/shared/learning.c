@@ -69,7 +69,8 @@ int cli_learning_settle(const struct sbdpd_limits *limits)
 {
 	if (automatic && !limits)
 		return cli_usage("--auto needs --power, and --limit or --own-band");
-	cli_learning.limits = automatic ? limits : NULL;
+	cli_learning.limits = limits;
+	cli_learning.flags = automatic ? 0 : SBDPD_LEARN_WATCH_LIMITS;
 	return CLI_OK;
 }
 

@@ -8,6 +8,7 @@
 
 #include <sbdpd/api.h>
 #include <sbdpd/measure.h>
+#include <sbdpd/meter.h>
 #include <sbdpd/params.h>
 #include <sbdpd/radio.h>
 
@@ -24,6 +25,7 @@
 #endif
 
 struct sbdpd_learner;
+struct sbdpd_profile;
 
 /**
  * enum sbdpd_basis - which weights are free
@@ -91,6 +93,8 @@ struct sbdpd_event {
 #define SBDPD_LEARN_FREE_AIR	(1U << 0)
 /* An order or taps left at the default may grow where the amplifier needs more. */
 #define SBDPD_LEARN_GROW	(1U << 1)
+/* The limits choose nothing. The pilot keeps to them, and a tracker reports on every sub-band. */
+#define SBDPD_LEARN_WATCH_LIMITS	(1U << 2)
 
 /**
  * struct sbdpd_learn_options - how to learn; zero stands for the default in every field
@@ -147,7 +151,7 @@ enum sbdpd_outcome {
 /**
  * struct sbdpd_learn_point - one capture of one sub-band
  * @air_s: the sub-band's time on air so far
- * @level_dbc: the spur in this capture
+ * @level_dbc: the learner's estimate of the spur in this capture, without any noise
  * @peak: the peaks that @coeffs go with
  * @coeffs: those that the capture was sent under; order 0 for none
  */
@@ -213,7 +217,8 @@ SBDPD_API void sbdpd_learner_free(struct sbdpd_learner *learner);
  * -ENODATA if nothing is transmitted; -ENOLINK if the feedback is silent or only noise;
  * -ERANGE if it clips; -EBADMSG if it is unrelated to what was sent; -EPIPE if every
  * capture has a gap; -ENOMSG if it shows no spur above its noise; -EDOM if no spur could
- * be lowered; or the radio's own error.
+ * be lowered; -EAGAIN if someone else changed the coefficients, which then stay;
+ * or the radio's own error.
  */
 SBDPD_API int sbdpd_learner_step(struct sbdpd_learner *learner);
 
@@ -242,5 +247,24 @@ SBDPD_API const struct sbdpd_coeffs *sbdpd_learner_coeffs(const struct sbdpd_lea
  */
 SBDPD_API const struct sbdpd_band_report *sbdpd_learner_report(const struct sbdpd_learner *learner,
 							       unsigned int band);
+
+/**
+ * sbdpd_learner_reading() - a level of a sub-band's report, with its uncertainty
+ * @learner: the learner
+ * @band: an &enum sbdpd_band
+ * @after: 0 for the level before learning, 1 for the latest
+ *
+ * Return: the reading, which the learner owns; NULL if the sub-band has not been measured.
+ */
+SBDPD_API const struct sbdpd_reading *sbdpd_learner_reading(const struct sbdpd_learner *learner,
+							    unsigned int band, int after);
+
+/**
+ * sbdpd_learner_profile() - the coefficients so far, with a record of the signal they suit
+ * @learner: the learner
+ *
+ * Return: a new profile, or NULL.
+ */
+SBDPD_API struct sbdpd_profile *sbdpd_learner_profile(const struct sbdpd_learner *learner);
 
 #endif

@@ -15,9 +15,9 @@
  * struct sbdpd_measurement - one sub-band at the amplifier's output
  * @centre_hz: offset from the LO
  * @width_hz: the width measured over: the sub-band's, or less if the receiver is narrower
- * @level_dbc: the spur against both carriers, with the pilot and the noise taken out. It
- *	is never given as more than 12 dB below @noise_dbc, where it cannot be told.
- * @noise_dbc: the receiver's noise over @width_hz
+ * @level_dbc: all the power in @width_hz against both carriers, without the pilot and the
+ *	receiver's own noise: within 2 dB, or else an upper bound. <sbdpd/meter.h> tells which.
+ * @noise_dbc: the receiver's noise over @width_hz, or all white noise if that is not known
  * @carriers_dbfs: the power of both carriers at the DAC while they are on
  * @density_dbc_hz: the spur's spectrum, in equal parts of @width_hz from the lowest
  * @reserved: zero
@@ -115,6 +115,8 @@ SBDPD_API int sbdpd_limits_check(const struct sbdpd_limits *limits);
  * sbdpd_limits_judge() - hold a measurement against the limits
  * @limits: checked limits
  * @measurement: the measurement
+ *
+ * This takes the spectrum as exact, and as flat within each part. sbdpd_reading_judge() does not.
  *
  * Return: the verdict.
  */

@@ -34,7 +34,8 @@ SBDPD_API void sbdpd_tracker_free(struct sbdpd_tracker *tracker);
  * sbdpd_tracker_step() - visit the next sub-band; the pilot is off between visits
  * @tracker: the tracker
  *
- * Silence pauses tracking. So does bad feedback, once there has been good feedback.
+ * Silence pauses tracking. So does bad feedback, once there has been good feedback. If someone
+ * else changes a device's coefficients it goes on from theirs, and leaves off what they turned off.
  *
  * Return: 1 after a useful capture, 0 after one that was not, or an error as
  * sbdpd_learner_step() gives it.
@@ -59,5 +60,15 @@ SBDPD_API const struct sbdpd_profile *sbdpd_tracker_profile(const struct sbdpd_t
  */
 SBDPD_API const struct sbdpd_band_report *sbdpd_tracker_report(const struct sbdpd_tracker *tracker,
 							       unsigned int band);
+
+/**
+ * sbdpd_tracker_reading() - a sub-band's latest level, with its uncertainty
+ * @tracker: the tracker
+ * @band: an &enum sbdpd_band
+ *
+ * Return: the reading, which the tracker owns; NULL if the sub-band has not been measured.
+ */
+SBDPD_API const struct sbdpd_reading *sbdpd_tracker_reading(const struct sbdpd_tracker *tracker,
+							    unsigned int band);
 
 #endif
