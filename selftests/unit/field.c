@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <complex.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include <kiss_fft.h>
+
+#include <sbdpd/error.h>
+#include <sbdpd/predistorter.h>
+
+#include "field.h"
+#include "harness.h"
+
+#define REQUIRE(condition) ASSERT_TRUE(condition) TH_LOG("%s", sbdpd_last_error())
+
+void field_defaults(struct field *field, enum sbdpd_modulation modulation)
+{
+	*field = (struct field){
+		.plan = { 7680000, 480000, { 1000000, -1000000 }, { 270000, 270000 } },
+		.carrier = { 480000, 270000, 8e-3, -16, 6.5, 1, modulation, .seed = 1 },
+		.amplifier_name = "ninth",
+		.simulation = sbdpd_simulation_clean(),
+		.impairments = sbdpd_impairments_new(),
+		.options = { .mask = FIELD_IM3, .capture_s = 2e-3 },
+	};
+	field->simulation.gain_db = 10;
+	REQUIRE(field->impairments);
+}
+
+void field_send(struct field *field)
+{
+	for (unsigned int c = 0; c < 2; c++) {
+		struct sbdpd_test_carrier carrier = field->carrier;
+		struct sbdpd_signal signal;
+
+		carrier.seed += c;
+		REQUIRE(!sbdpd_generate(&signal, &carrier));
+		ASSERT_EQ(signal.count, field->samples);
+		for (size_t n = 0; n < field->samples; n++) {
+			int16_t *iq = field->input + 4 * n + 2 * c;
+
+			iq[0] = (int16_t)lrintf(32767 * crealf(signal.samples[n]));
+			iq[1] = (int16_t)lrintf(32767 * cimagf(signal.samples[n]));
+		}
+		free(signal.samples);
+	}
+}
+
+void field_open(struct field *field)
+{
+	REQUIRE(!sbdpd_plan_check(&field->plan, 0));
+	field->samples = (size_t)lround(field->carrier.seconds * field->carrier.rate_hz);
+	field->input = calloc(field->samples, 4 * sizeof(*field->input));
+	ASSERT_NE(NULL, field->input);
+	field_send(field);
+	field->amplifier = sbdpd_amplifier_open(field->amplifier_name);
+	REQUIRE(field->amplifier && !sbdpd_amplifier_add_drive(field->amplifier, field->drive_db));
+	field->radio = sbdpd_radio_new_impaired(&field->plan, field->input, field->samples,
+						field->amplifier, &field->simulation,
+						field->impairments);
+	REQUIRE(field->radio);
+}
+
+void field_close(struct field *field)
+{
+	sbdpd_radio_free(field->radio);
+	sbdpd_amplifier_free(field->amplifier);
+	sbdpd_impairments_free(field->impairments);
+	free(field->input);
+}
+
+struct sbdpd_coeffs field_coeffs(const struct field *field)
+{
+	struct sbdpd_coeffs coeffs;
+
+	REQUIRE(!sbdpd_radio_get(field->radio, &coeffs));
+	return coeffs;
+}
+
+/* The amplifier's output through a faultless receiver at @gain_db. Returns the largest count. */
+static int record(const struct field *field, const int16_t *dac, double centre_hz, double rate_hz,
+		  double gain_db, int16_t *counts, size_t *count)
+{
+	struct sbdpd_impairments *transmitter = sbdpd_impairments_new();
+	struct sbdpd_simulation perfect = sbdpd_simulation_clean();
+	struct sbdpd_simulator *simulator;
+	int largest = 0;
+
+	REQUIRE(transmitter);
+	for (unsigned int which = 0; which < SBDPD_RX_CLOCK_PPM; which++)
+		REQUIRE(!sbdpd_impairments_set(transmitter, which,
+					       sbdpd_impairments_get(field->impairments, which)));
+	perfect.noise_dbfs_mhz = -INFINITY;
+	perfect.gain_db = gain_db;
+	simulator = sbdpd_simulator_new(field->amplifier, &field->plan, &perfect);
+	REQUIRE(simulator);
+	sbdpd_simulator_impair(simulator, transmitter);
+	REQUIRE(!sbdpd_simulator_start(simulator, centre_hz, rate_hz, 0));
+	*count = sbdpd_simulator_run(simulator, dac, NULL,
+				     field->samples * sbdpd_plan_timing(&field->plan).ratio,
+				     counts);
+	for (size_t i = *count / 8; i < 2 * *count; i++)
+		largest = abs(counts[i]) > largest ? abs(counts[i]) : largest;
+	sbdpd_simulator_free(simulator);
+	sbdpd_impairments_free(transmitter);
+	return largest;
+}
+
+/* One transform of it all, with the signal's abrupt start faded out. */
+static double most_power(const int16_t *counts, size_t count, double width, double bandwidth)
+{
+	size_t size = (size_t)kiss_fft_next_fast_size((int)count), skip = 160, fade = 128;
+	size_t bins = (size_t)(width * (double)size);
+	size_t window = (size_t)(fmin(bandwidth, width) * (double)size);
+	kiss_fft_cfg fft = kiss_fft_alloc((int)size, 0, NULL, NULL);
+	kiss_fft_cpx *x = calloc(2 * size, sizeof(*x)), *spectrum = x + size;
+	double energy = 0, most = 0, sum = 0;
+
+	ASSERT_TRUE(fft && x);
+	for (size_t n = skip; n < count; n++) {
+		double edge = fmin(fmin((double)(n - skip), (double)(count - n)) / (double)fade, 1);
+		double weight = pow(sin(M_PI / 2 * edge), 4);
+
+		x[n] = (kiss_fft_cpx){ (float)weight * counts[2 * n],
+				       (float)weight * counts[2 * n + 1] };
+		energy += weight * weight;
+	}
+	kiss_fft(fft, x, spectrum);
+	for (size_t k = 0; k < bins; k++) {
+		kiss_fft_cpx in = spectrum[(k + size - bins / 2) % size];
+		kiss_fft_cpx out = spectrum[(k + 2 * size - bins / 2 - window) % size];
+
+		sum += pow(hypot(in.r, in.i), 2) - (k >= window ? pow(hypot(out.r, out.i), 2) : 0);
+		most = fmax(most, sum);
+	}
+	kiss_fft_free(fft);
+	free(x);
+	return most / energy / (double)size;
+}
+
+/* The receiver has 12 bits, so its gain is set by a first look. */
+static double analyse(const struct field *field, const int16_t *dac, double centre_hz,
+		      double width_hz, double bandwidth_hz)
+{
+	int16_t *counts = calloc(field->samples * sbdpd_plan_timing(&field->plan).ratio + 2,
+				 2 * sizeof(*counts));
+	double rate_hz = field->plan.dac_rate_hz, gain_db = -6, power;
+	size_t count;
+	int largest;
+
+	ASSERT_NE(NULL, counts);
+	while (rate_hz / 2 * 0.8 >= fmax(width_hz, 0.8 * field->plan.carrier_rate_hz))
+		rate_hz /= 2;
+	largest = record(field, dac, centre_hz, rate_hz, gain_db, counts, &count);
+	if (largest < 200) {
+		gain_db += 20 * log10(1000.0 / (largest + 1));
+		ASSERT_LT(record(field, dac, centre_hz, rate_hz, gain_db, counts, &count), 2047);
+	}
+	power = most_power(counts, count, width_hz / rate_hz, bandwidth_hz / rate_hz);
+	free(counts);
+	return power / pow(10, gain_db / 10);
+}
+
+double field_true_dbc(const struct field *field, const struct sbdpd_coeffs *coeffs,
+		      unsigned int band, double bandwidth_hz)
+{
+	struct sbdpd_band_info info = sbdpd_plan_band(&field->plan, band);
+	struct sbdpd_predistorter *pd = sbdpd_predistorter_new(&field->plan);
+	int16_t *dac = calloc(field->samples * sbdpd_plan_timing(&field->plan).ratio,
+			      2 * sizeof(*dac));
+	double spur, carriers = 0;
+
+	REQUIRE(pd && dac && !(coeffs && sbdpd_predistorter_update(pd, coeffs, NULL, NULL)));
+	sbdpd_predistorter_run(pd, &(struct sbdpd_buffers){ .in = field->input, .dac = dac },
+			       field->samples);
+	spur = analyse(field, dac, info.centre_hz, info.width_hz, bandwidth_hz);
+	for (int c = 0; c < 2; c++)
+		carriers += analyse(field, dac, field->plan.offset_hz[c],
+				    1.1 * field->plan.width_hz[c], INFINITY);
+	sbdpd_predistorter_free(pd);
+	free(dac);
+	return 10 * log10(spur / carriers);
+}

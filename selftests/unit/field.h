@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Any signal through any simulated equipment, and an analyser that owes nothing to the learner. */
+#ifndef SBDPD_FIELD_H
+#define SBDPD_FIELD_H
+
+#include <sbdpd/generate.h>
+#include <sbdpd/learner.h>
+#include <sbdpd/plan.h>
+#include <sbdpd/simulator.h>
+
+#define FIELD_IM3 (1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER)
+
+/**
+ * struct field - field_defaults() fills in the first fields, and field_open() the rest
+ * @plan: two 270 kHz carriers 2 MHz apart
+ * @carrier: each of them; the second gets the next seed
+ * @amplifier_name: a built-in model
+ * @drive_db: added to its drive
+ * @simulation: the receiver
+ * @impairments: the hardware's, all off at first
+ * @options: both IM3 spurs, with short captures
+ * @amplifier: the model
+ * @input: what is sent
+ * @samples: its length in carrier samples
+ * @radio: the radio
+ */
+struct field {
+	struct sbdpd_plan plan;
+	struct sbdpd_test_carrier carrier;
+	const char *amplifier_name;
+	double drive_db;
+	struct sbdpd_simulation simulation;
+	struct sbdpd_impairments *impairments;
+	struct sbdpd_learn_options options;
+
+	struct sbdpd_amplifier *amplifier;
+	int16_t *input;
+	size_t samples;
+	struct sbdpd_radio *radio;
+};
+
+void field_defaults(struct field *field, enum sbdpd_modulation modulation);
+void field_open(struct field *field);
+void field_close(struct field *field);
+
+/* Sends @field->carrier from now on, which must be as long as before. */
+void field_send(struct field *field);
+
+struct sbdpd_coeffs field_coeffs(const struct field *field);
+
+/*
+ * A sub-band's level over the whole input under @coeffs, or with NULL under none: the most power
+ * in any @bandwidth_hz of it, which may be INFINITY.
+ */
+double field_true_dbc(const struct field *field, const struct sbdpd_coeffs *coeffs,
+		      unsigned int band, double bandwidth_hz);
+
+#endif
