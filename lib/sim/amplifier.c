@@ -60,7 +60,7 @@ struct sbdpd_amplifier *sbdpd_amplifier_new(const struct sbdpd_amplifier_info *i
 
 	if (check_info(info))
 		return NULL;
-	amplifier = malloc(sizeof(*amplifier) + bytes);
+	amplifier = calloc(1, sizeof(*amplifier) + bytes);
 	if (amplifier)
 		amplifier->source = strdup(info->source ? info->source : "");
 	if (!amplifier || !amplifier->source) {

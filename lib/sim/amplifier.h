@@ -13,8 +13,20 @@
 #define SBDPD_AMPLIFIER_ORDERS	(SBDPD_AMPLIFIER_MAX_ORDER / 2 + 1)
 #define SBDPD_AMPLIFIER_LAGS	(2 * SBDPD_AMPLIFIER_MAX_LAG + 1)
 
+#define SBDPD_MAX_FITTED_BANDS	32
+
+/* Where the input of a fit had power, in rising order; none if that is not known. */
+struct sbdpd_fitted_bands {
+	size_t count;
+	struct sbdpd_fitted_band {
+		double from_hz;
+		double to_hz;
+	} band[SBDPD_MAX_FITTED_BANDS];
+};
+
 struct sbdpd_amplifier {
 	struct sbdpd_amplifier_info info;
+	struct sbdpd_fitted_bands fitted;
 	char *source;
 	struct sbdpd_amplifier_term terms[];
 };

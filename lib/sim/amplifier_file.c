@@ -11,6 +11,7 @@
 
 #define FORMAT	"sbdpd-amplifier"
 #define VERSION	1
+#define BANDS	"fitted_bands_hz"
 
 static int read_optional(const json_t *object, const char *key, int *value)
 {
@@ -53,10 +54,26 @@ static int read_terms(const json_t *list, struct sbdpd_amplifier_term *terms)
 	return 0;
 }
 
+static int read_bands(const json_t *list, struct sbdpd_fitted_bands *fitted)
+{
+	bool good = json_is_array(list) && json_array_size(list) <= SBDPD_MAX_FITTED_BANDS;
+
+	for (size_t i = 0; good && i < json_array_size(list); i++) {
+		struct sbdpd_fitted_band *band = &fitted->band[fitted->count++];
+
+		good = !json_unpack(json_array_get(list, i), "[FF!]", &band->from_hz,
+				    &band->to_hz) &&
+		       band->from_hz < band->to_hz && (!i || band[-1].to_hz <= band->from_hz);
+	}
+	return good ? 0 : sbdpd_fail(EINVAL, "\"%s\" must list up to %d rising pairs [from, to]",
+				     BANDS, SBDPD_MAX_FITTED_BANDS);
+}
+
 static struct sbdpd_amplifier *from_json(const json_t *root)
 {
 	const json_t *list = sbdpd_json_member(root, "terms", JSON_ARRAY);
 	struct sbdpd_amplifier *amplifier = NULL;
+	struct sbdpd_fitted_bands fitted = {};
 	struct sbdpd_amplifier_term *terms;
 	struct sbdpd_amplifier_info info = {
 		.source = json_string_value(json_object_get(root, "source")),
@@ -69,12 +86,16 @@ static struct sbdpd_amplifier *from_json(const json_t *root)
 	if (json_object_get(root, "drive_db") &&
 	    sbdpd_json_number(root, "drive_db", "dB", &info.drive_db))
 		return NULL;
+	if (json_object_get(root, BANDS) && read_bands(json_object_get(root, BANDS), &fitted))
+		return NULL;
 	terms = calloc(info.count + 1, sizeof(*terms));
 	info.terms = terms;
 	if (!terms)
 		sbdpd_no_memory();
 	else if (!read_terms(list, terms))
 		amplifier = sbdpd_amplifier_new(&info);
+	if (amplifier)
+		amplifier->fitted = fitted;
 	free(terms);
 	return amplifier;
 }
@@ -131,15 +152,34 @@ static json_t *terms_to_json(const struct sbdpd_amplifier_info *info)
 	return list;
 }
 
+static json_t *bands_to_json(const struct sbdpd_fitted_bands *fitted)
+{
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < fitted->count; i++) {
+		if (json_array_append_new(list, json_pack("[ff]", fitted->band[i].from_hz,
+							  fitted->band[i].to_hz))) {
+			json_decref(list);
+			return NULL;
+		}
+	}
+	return list;
+}
+
 int sbdpd_amplifier_save(const struct sbdpd_amplifier *amplifier, const char *path)
 {
 	const struct sbdpd_amplifier_info *info = &amplifier->info;
 	json_t *root = sbdpd_json_document(FORMAT, VERSION);
-	json_t *body = json_pack("{sosfsfsfso}", "source", sbdpd_json_text(info->source),
+	json_t *body = json_pack("{sosfsfsfsoso}", "source", sbdpd_json_text(info->source),
 				 "rate_hz", info->rate_hz, "max_amplitude", info->max_amplitude,
-				 "drive_db", info->drive_db, "terms", terms_to_json(info));
-	int err = sbdpd_json_save(json_object_update(root, body) ? NULL : root, path);
+				 "drive_db", info->drive_db,
+				 BANDS, bands_to_json(&amplifier->fitted),
+				 "terms", terms_to_json(info));
+	int err;
 
+	if (!amplifier->fitted.count)
+		json_object_del(body, BANDS);
+	err = sbdpd_json_save(json_object_update(root, body) ? NULL : root, path);
 	json_decref(body);
 	json_decref(root);
 	return err;

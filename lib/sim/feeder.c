@@ -16,6 +16,7 @@
 #include "device/sim_radio.h"
 #include "sim/air.h"
 #include "sim/impairments.h"
+#include "sim/range.h"
 
 /*
  * Between captures the stream is held to this many DAC samples a second, and on a slow machine
@@ -50,6 +51,8 @@
  * @lead_in: DAC samples for which the stream hurries once the receiver has been tuned
  * @hurry_until: the count of DAC samples at which that ends
  * @observed: this stream has had a capture
+ * @amplified: DAC samples that were sent during captures under @plan
+ * @beyond: how many of those passed the model's range
  * @awake_s: when the last rest ended
  * @paced_s: when the pace allows the next frames
  * @idle_s: when the share of the time allows them
@@ -73,6 +76,8 @@ struct sbdpd_feeder {
 	uint64_t lead_in;
 	uint64_t hurry_until;
 	bool observed;
+	uint64_t amplified;
+	uint64_t beyond;
 	double awake_s;
 	double paced_s;
 	double idle_s;
@@ -177,6 +182,14 @@ const struct sbdpd_feeder_status *sbdpd_feeder_status(const struct sbdpd_feeder 
 	return &feeder->status;
 }
 
+int sbdpd_feeder_check_range(const struct sbdpd_feeder *feeder)
+{
+	if (!feeder->amplified)
+		return 0;
+	return sbdpd_range_check(feeder->amplifier, &feeder->plan, feeder->plan.separate,
+				 (double)feeder->beyond / (double)feeder->amplified);
+}
+
 static double now_s(void)
 {
 	struct timespec time;
@@ -200,6 +213,8 @@ static int adopt_plan(struct sbdpd_feeder *feeder, const struct sbdpd_plan *plan
 	sbdpd_air_free(feeder->air);
 	free(feeder->frames);
 	feeder->frames = NULL;
+	feeder->amplified = 0;
+	feeder->beyond = 0;
 	feeder->plan = (struct sbdpd_plan){ 0 };
 	feeder->air = sbdpd_air_new(feeder->amplifier, plan, &feeder->simulation);
 	if (!feeder->air)
@@ -341,6 +356,13 @@ static int take_frames(struct sbdpd_feeder *feeder)
 	samples = frames * sbdpd_air_clock(feeder->air)->frame_samples[0];
 	feeder->in_stream = frames;
 	feeder->status.dac_samples += samples;
+	if (feeder->listening) {
+		double drift_db = feeder->status.drift * feeder->options.drift_gain_db;
+
+		feeder->amplified += samples;
+		feeder->beyond += sbdpd_range_count(feeder->amplifier, drift_db, feeder->frames,
+						    samples);
+	}
 	sbdpd_air_send(feeder->air, feeder->frames, frames);
 	err = feed(feeder);
 	plan_rest(feeder, (double)samples);

@@ -5,123 +5,39 @@
 #include <sbdpd/fit.h>
 
 #include "core/error.h"
-#include "dsp/least_squares.h"
 #include "dsp/resample.h"
 #include "dsp/vector.h"
-#include "sim/align.h"
-#include "sim/amplifier.h"
+#include "sim/range.h"
+#include "sim/regression.h"
 
-/* Keeps the weights small where the input has no power, at no visible cost in error. */
-#define RIDGE		1e-8
-#define CROSS_ORDER	5
-#define MAX_TAPS	(SBDPD_AMPLIFIER_MAX_DELAY + 1)
-#define MAX_ROWS	(1U << 17)
-#define ROWS_EACH	10
+/* Where the search for the depth of the memory starts. */
+#define FIRST_TAPS	9
 #define MAX_RESAMPLING	1024
 
-struct fit {
-	struct sbdpd_amplifier_info info;
-	struct sbdpd_amplifier_term terms[SBDPD_AMPLIFIER_MAX_TERMS];
-	double complex row[SBDPD_AMPLIFIER_MAX_TERMS];
-	double complex weights[SBDPD_AMPLIFIER_MAX_TERMS];
-	struct sbdpd_fit_report *report;
+struct sbdpd_fit {
+	struct sbdpd_regression model;
+	struct sbdpd_amplifier *amplifier;
+	struct sbdpd_fit_report report;
+	double rate_hz;
+	double clock_ppm;
+	double dc_dbc;
 };
 
-static int list_terms(struct fit *fit, const struct sbdpd_fit_options *options)
+static int choose_terms(struct sbdpd_fit *fit, const struct sbdpd_fit_options *options)
 {
-	int taps = (int)options->taps, cross = (int)options->cross;
+	int taps = (int)options->taps ?: FIRST_TAPS;
+	struct sbdpd_model_shape shape = {
+		.order = (int)options->order, .taps = taps, .linear_taps = taps,
+		.cross = (int)options->cross,
+	};
 
 	if (options->order % 2 == 0 || options->order > SBDPD_AMPLIFIER_MAX_ORDER)
 		return sbdpd_fail(EINVAL, "the order must be odd and from 1 to %d",
 				  SBDPD_AMPLIFIER_MAX_ORDER);
-	if (!options->taps || options->taps > MAX_TAPS || options->cross > SBDPD_AMPLIFIER_MAX_LAG)
-		return sbdpd_fail(EINVAL, "a fit takes 1 to %d taps, and cross terms up to %d",
-				  MAX_TAPS, SBDPD_AMPLIFIER_MAX_LAG);
-	for (int order = 1; order <= (int)options->order; order += 2) {
-		int lags = order > 1 && order <= CROSS_ORDER ? cross : 0;
-
-		for (int i = 0; i < (2 * lags + 1) * taps; i++) {
-			if (fit->info.count == SBDPD_AMPLIFIER_MAX_TERMS)
-				return sbdpd_fail(EINVAL, "that makes over %d terms; ask for %s",
-						  SBDPD_AMPLIFIER_MAX_TERMS,
-						  "fewer taps or cross terms");
-			fit->terms[fit->info.count++] = (struct sbdpd_amplifier_term){
-				.order = order,
-				.delay_samples = i % taps - (taps - 1) / 2,
-				.lag_samples = i / taps - lags,
-			};
-		}
-	}
-	fit->info.terms = fit->terms;
-	return 0;
-}
-
-/* Sample @n of the input as the model sees it: silent outside the capture, and limited. */
-static double complex input_at(const struct fit *fit, const struct sbdpd_signal *input, ssize_t n)
-{
-	double complex x = n >= 0 && (size_t)n < input->count ? input->samples[n] : 0;
-	double limit = fit->info.max_amplitude;
-
-	return creal(x * conj(x)) > limit * limit ? x * (limit / cabs(x)) : x;
-}
-
-static void fill_row(struct fit *fit, const struct sbdpd_signal *input, size_t n)
-{
-	for (size_t i = 0; i < fit->info.count; i++) {
-		const struct sbdpd_amplifier_term *term = &fit->terms[i];
-		ssize_t at = (ssize_t)n - term->delay_samples;
-		double complex lagged = input_at(fit, input, at - term->lag_samples);
-		double gain = 1;
-
-		for (int order = 1; order < term->order; order += 2)
-			gain *= creal(lagged * conj(lagged));
-		fit->row[i] = input_at(fit, input, at) * gain;
-	}
-}
-
-static float complex predict(struct fit *fit, const struct sbdpd_signal *input, size_t n)
-{
-	double complex sum = 0;
-
-	fill_row(fit, input, n);
-	for (size_t i = 0; i < fit->info.count; i++)
-		sum += fit->weights[i] * fit->row[i];
-	return (float complex)sum;
-}
-
-/* Fits @count samples, or of too many an even selection and the peaks. */
-static int solve(struct fit *fit, const struct sbdpd_signal *input,
-		 const struct sbdpd_alignment *output, size_t count)
-{
-	const float complex *x = input->samples + output->first;
-	size_t stride = (count + MAX_ROWS - 1) / MAX_ROWS;
-	double error = 0, energy = 0, peak = sbdpd_peak_power(x, count);
-	struct sbdpd_lsq lsq;
-	int err;
-
-	if (count < ROWS_EACH * fit->info.count)
-		return sbdpd_fail(EINVAL, "%zu samples are too few for %zu terms; %s", count,
-				  fit->info.count, "capture more, or ask for a smaller model");
-	if (sbdpd_lsq_init(&lsq, fit->info.count))
-		return -ENOMEM;
-	fit->info.max_amplitude = sqrt(peak);
-	fit->report->fitted_samples = 0;
-	fit->report->rms_amplitude = sqrt(sbdpd_mean_power(x, count));
-	for (size_t n = 0; n < count; n++) {
-		if (n % stride && sbdpd_norm(x[n]) < 0.9 * peak)
-			continue;
-		fill_row(fit, input, output->first + n);
-		sbdpd_lsq_add(&lsq, fit->row, output->samples[n]);
-		fit->report->fitted_samples++;
-	}
-	err = sbdpd_lsq_solve(&lsq, RIDGE, fit->weights);
-	sbdpd_lsq_release(&lsq);
-	for (size_t n = 0; !err && n < count; n += stride) {
-		error += sbdpd_norm(output->samples[n] - predict(fit, input, output->first + n));
-		energy += sbdpd_norm(output->samples[n]);
-	}
-	fit->report->fitted_error_db = sbdpd_db(error / energy);
-	return err;
+	if (options->taps > SBDPD_MAX_FIT_TAPS || options->cross > SBDPD_AMPLIFIER_MAX_LAG)
+		return sbdpd_fail(EINVAL, "a fit takes up to %d taps, and cross terms up to %d",
+				  SBDPD_MAX_FIT_TAPS, SBDPD_AMPLIFIER_MAX_LAG);
+	return sbdpd_regression_shape(&fit->model, &shape);
 }
 
 static double error_db(const float complex *y, const float complex *guess, double complex gain,
@@ -134,47 +50,42 @@ static double error_db(const float complex *y, const float complex *guess, doubl
 	return sbdpd_db(error / (sbdpd_mean_power(y, count) * (double)count));
 }
 
-static void judge(struct fit *fit, const float complex *x, const float complex *y,
+static void judge(struct sbdpd_fit *fit, const float complex *x, const float complex *y,
 		  const float complex *predicted, double complex turn, size_t count)
 {
 	double complex gain = sbdpd_inner_product(y, x, count) / sbdpd_inner_product(x, x, count);
 
-	fit->report->test_samples = count;
-	fit->report->test_error_db = error_db(y, predicted, turn, count);
-	fit->report->linear_error_db = error_db(y, x, gain, count);
+	fit->report.test_samples = count;
+	fit->report.test_error_db = error_db(y, predicted, turn, count);
+	fit->report.linear_error_db = error_db(y, x, gain, count);
 	for (size_t n = 0; n < count; n++)
-		fit->report->beyond_samples += cabsf(x[n]) > fit->info.max_amplitude;
+		fit->report.beyond_samples += cabsf(x[n]) > fit->model.max_amplitude;
 }
 
-static float complex *predict_all(struct fit *fit, const struct sbdpd_signal *input, size_t first,
-				  size_t count)
+static float complex *predict_all(const struct sbdpd_fit *fit, const struct sbdpd_signal *input,
+				  size_t first, size_t count)
 {
 	float complex *predicted = calloc(count, sizeof(*predicted));
 
 	for (size_t n = 0; predicted && n < count; n++)
-		predicted[n] = predict(fit, input, first + n);
+		predicted[n] = sbdpd_regression_predict(&fit->model, input, first + n);
 	return predicted;
 }
 
-/* Distortion biases the first estimate of the frequency offset. A model's output has it too. */
-static int polish(struct fit *fit, const struct sbdpd_signal *input, struct sbdpd_alignment *output,
-		  size_t fitted)
+/* Aligns the output by the model so far, and fits that again, in a better shape if it may. */
+static int polish(struct sbdpd_fit *fit, const struct sbdpd_signal pair[2],
+		  struct sbdpd_alignment *output, size_t fitted, bool reshape)
 {
-	float complex *predicted = predict_all(fit, input, output->first, fitted);
-	double rest;
+	float complex *predicted = predict_all(fit, pair, output->first, output->count);
+	int err = predicted ? sbdpd_align_again(predicted, &pair[1], output) : sbdpd_no_memory();
 
-	if (!predicted)
-		return sbdpd_no_memory();
-	rest = sbdpd_fine_offset(predicted, output->samples, fitted);
 	free(predicted);
-	if (!rest)
-		return 0;
-	sbdpd_mix(output->samples, output->samples, output->count, -rest, 0);
-	output->offset += rest;
-	return solve(fit, input, output, fitted);
+	if (!err && reshape)
+		err = sbdpd_regression_choose(&fit->model, pair, output, fitted);
+	return err ?: sbdpd_regression_solve(&fit->model, pair, output, fitted);
 }
 
-static int judge_rest(struct fit *fit, const struct sbdpd_signal *input,
+static int judge_rest(struct sbdpd_fit *fit, const struct sbdpd_signal *input,
 		      const struct sbdpd_alignment *output, size_t fitted)
 {
 	size_t first = output->first + fitted, count = output->count - fitted;
@@ -187,8 +98,8 @@ static int judge_rest(struct fit *fit, const struct sbdpd_signal *input,
 	return 0;
 }
 
-/* Another capture has its own delay, frequency and phase. Its gain is not adjusted. */
-static int judge_pair(struct fit *fit, const struct sbdpd_signal test[2])
+/* Another capture has its own alignment and phase. Its gain is not adjusted. */
+static int judge_pair(struct sbdpd_fit *fit, const struct sbdpd_signal test[2])
 {
 	struct sbdpd_signal predicted = { predict_all(fit, test, 0, test->count), test->count, 0 };
 	struct sbdpd_alignment output;
@@ -211,23 +122,63 @@ static int judge_pair(struct fit *fit, const struct sbdpd_signal test[2])
 	return err;
 }
 
-static int fit_and_judge(struct fit *fit, const struct sbdpd_signal signals[4])
+static void note_findings(struct sbdpd_fit *fit, const struct sbdpd_signal *fitted,
+			  const struct sbdpd_alignment *output)
+{
+	fit->report.delay_samples = output->delay_samples + output->clock * (double)output->first;
+	fit->report.offset_hz = output->offset * fit->rate_hz;
+	fit->report.rms_amplitude = sqrt(sbdpd_mean_power(fitted->samples, fitted->count));
+	fit->report.fitted_samples = fit->model.rows;
+	fit->report.fitted_error_db = fit->model.error_db;
+	fit->clock_ppm = 1e6 * output->clock;
+	fit->dc_dbc = sbdpd_db(pow(cabs(output->dc), 2) /
+			       sbdpd_mean_power(output->samples, output->count));
+}
+
+static int make_amplifier(struct sbdpd_fit *fit, const struct sbdpd_signal *fitted,
+			  const char *source)
+{
+	struct sbdpd_regression *model = &fit->model;
+	struct sbdpd_amplifier_info info = {
+		.source = source, .rate_hz = fit->rate_hz, .max_amplitude = model->max_amplitude,
+		.terms = model->terms, .count = model->count,
+	};
+
+	for (size_t i = 0; i < model->count; i++) {
+		model->terms[i].re = creal(model->weights[i]);
+		model->terms[i].im = cimag(model->weights[i]);
+	}
+	/* No DAC gives more than this, so such an input is in other units: counts, or volts. */
+	if (info.max_amplitude > M_SQRT2)
+		info.drive_db = 20 * log10(info.max_amplitude);
+	fit->amplifier = sbdpd_amplifier_new(&info);
+	return fit->amplifier ? sbdpd_range_survey(fit->amplifier, fitted) : -errno;
+}
+
+static int fit_and_judge(struct sbdpd_fit *fit, const struct sbdpd_signal signals[4],
+			 const struct sbdpd_fit_options *options)
 {
 	struct sbdpd_alignment output;
-	size_t fitted;
+	struct sbdpd_signal fitted;
 	int err = sbdpd_align(&signals[0], &signals[1], &output);
 
 	if (err)
 		return err;
-	fit->report->delay_samples = output.delay_samples;
-	fitted = signals[2].samples ? output.count : output.count - output.count / 5;
-	err = solve(fit, signals, &output, fitted) ?: polish(fit, signals, &output, fitted);
-	fit->report->offset_hz = output.offset * fit->info.rate_hz;
+	fitted = (struct sbdpd_signal){ signals->samples + output.first, output.count,
+					fit->rate_hz };
+	if (!signals[2].samples)
+		fitted.count -= output.count / 5;
+	err = sbdpd_regression_solve(&fit->model, signals, &output, fitted.count) ?:
+	      polish(fit, signals, &output, fitted.count, !options->taps);
+	/* What the first model lacked has biased the alignment too. */
+	if (!err && !options->taps && fit->model.shape.linear_taps > FIRST_TAPS)
+		err = polish(fit, signals, &output, fitted.count, false);
+	note_findings(fit, &fitted, &output);
 	if (!err)
 		err = signals[2].samples ? judge_pair(fit, signals + 2) :
-					   judge_rest(fit, signals, &output, fitted);
+					   judge_rest(fit, signals, &output, fitted.count);
 	free(output.samples);
-	return err;
+	return err ?: make_amplifier(fit, &fitted, options->source);
 }
 
 /* Copies the start of @in to @out, at @rate_hz, which is no lower than its own. */
@@ -259,7 +210,7 @@ static int raise_rate(const struct sbdpd_signal *in, double rate_hz, struct sbdp
 	return 0;
 }
 
-static int prepare(struct fit *fit, const struct sbdpd_signal *pair,
+static int prepare(struct sbdpd_fit *fit, const struct sbdpd_signal *pair,
 		   const struct sbdpd_signal *test, struct sbdpd_signal signals[4])
 {
 	static const char *const names[] = { "input", "output", "test input", "test output" };
@@ -271,23 +222,61 @@ static int prepare(struct fit *fit, const struct sbdpd_signal *pair,
 			return sbdpd_fail(EINVAL, "the %s has no sample rate", names[i]);
 		if (!given[i]->count || !sbdpd_peak_power(given[i]->samples, given[i]->count))
 			return sbdpd_fail(ENODATA, "the %s is silent", names[i]);
-		fit->info.rate_hz = fmax(fit->info.rate_hz, given[i]->rate_hz);
+		fit->rate_hz = fmax(fit->rate_hz, given[i]->rate_hz);
 	}
 	for (int i = 0; !err && i < count; i++)
-		err = raise_rate(given[i], fit->info.rate_hz, &signals[i]);
+		err = raise_rate(given[i], fit->rate_hz, &signals[i]);
 	return err;
 }
 
-static struct sbdpd_amplifier *make_model(struct fit *fit)
+struct sbdpd_fit *sbdpd_fit_new(const struct sbdpd_signal pair[2],
+				const struct sbdpd_signal test[2],
+				const struct sbdpd_fit_options *options)
 {
-	for (size_t i = 0; i < fit->info.count; i++) {
-		fit->terms[i].re = creal(fit->weights[i]);
-		fit->terms[i].im = cimag(fit->weights[i]);
+	struct sbdpd_fit *fit = calloc(1, sizeof(*fit));
+	struct sbdpd_signal signals[4] = {};
+	int err;
+
+	if (!fit) {
+		sbdpd_no_memory();
+		return NULL;
 	}
-	/* No DAC gives more than this, so such an input is in other units: counts, or volts. */
-	if (fit->info.max_amplitude > M_SQRT2)
-		fit->info.drive_db = 20 * log10(fit->info.max_amplitude);
-	return sbdpd_amplifier_new(&fit->info);
+	err = choose_terms(fit, options) ?: prepare(fit, pair, test, signals) ?:
+	      fit_and_judge(fit, signals, options);
+	for (int i = 0; i < 4; i++)
+		free(signals[i].samples);
+	if (!err)
+		return fit;
+	sbdpd_fit_free(fit);
+	errno = -err;
+	return NULL;
+}
+
+void sbdpd_fit_free(struct sbdpd_fit *fit)
+{
+	if (fit)
+		sbdpd_amplifier_free(fit->amplifier);
+	free(fit);
+}
+
+const struct sbdpd_amplifier *sbdpd_fit_get_amplifier(const struct sbdpd_fit *fit)
+{
+	return fit->amplifier;
+}
+
+const struct sbdpd_fit_report *sbdpd_fit_get_report(const struct sbdpd_fit *fit)
+{
+	return &fit->report;
+}
+
+double sbdpd_fit_get_clock_ppm(const struct sbdpd_fit *fit)
+{
+	return fit->clock_ppm;
+}
+
+double sbdpd_fit_get_dc_dbc(const struct sbdpd_fit *fit)
+{
+	return fit->dc_dbc;
 }
 
 struct sbdpd_amplifier *sbdpd_amplifier_fit(const struct sbdpd_signal pair[2],
@@ -295,22 +284,10 @@ struct sbdpd_amplifier *sbdpd_amplifier_fit(const struct sbdpd_signal pair[2],
 					    const struct sbdpd_fit_options *options,
 					    struct sbdpd_fit_report *report)
 {
-	struct fit *fit = calloc(1, sizeof(*fit));
-	struct sbdpd_amplifier *amplifier = NULL;
-	struct sbdpd_signal signals[4] = {};
+	struct sbdpd_fit *fit = sbdpd_fit_new(pair, test, options);
+	struct sbdpd_amplifier *amplifier = fit ? fit->amplifier : NULL;
 
-	if (!fit) {
-		sbdpd_no_memory();
-		return NULL;
-	}
-	*report = (struct sbdpd_fit_report){};
-	fit->report = report;
-	fit->info.source = options->source;
-	if (!list_terms(fit, options) && !prepare(fit, pair, test, signals) &&
-	    !fit_and_judge(fit, signals))
-		amplifier = make_model(fit);
-	for (int i = 0; i < 4; i++)
-		free(signals[i].samples);
+	*report = fit ? fit->report : (struct sbdpd_fit_report){};
 	free(fit);
 	return amplifier;
 }

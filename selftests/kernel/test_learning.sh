@@ -77,5 +77,24 @@ beyond_the_nyquist_edge_with_a_separate_dac() {
 	expect_drop 30 "$before" "$(upper_level)"
 }
 
+# The LO's leakage stands in the gap between the carriers.
+a_realistic_radio_shows_its_impairments() {
+	small_device
+	send --generate --repeat --level -40
+	simulate --realistic --tx-leakage -20
+	loud=$(levels 0)
+	simulate --realistic --tx-leakage -30
+	expect_drop 9 "$loud" "$(levels 0)"
+}
+
+the_simulator_says_when_its_model_is_out_of_range() {
+	small_device
+	send --generate --repeat
+	simulate --drive 15 2>error
+	record 0 >/dev/null
+	expect_text error "passes the model's range"
+}
+
 ktap_run both_spurs_fall through_a_rough_receiver through_iiod_and_a_wideband_receiver \
+	a_realistic_radio_shows_its_impairments the_simulator_says_when_its_model_is_out_of_range \
 	in_loop_mode with_composite_input beyond_the_nyquist_edge_with_a_separate_dac

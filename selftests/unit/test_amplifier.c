@@ -58,6 +58,7 @@ TEST_F(unit, a_bad_file_is_named_with_its_fault)
 		{ WITH("\"order\": 3, \"weight\": 1, \"delay_samples\": 65"), "term 2: the delay" },
 		{ WITH("\"order\": 3, \"weight\": 1, \"lag_samples\": -9"), "term 2: the lag" },
 		{ WITH("\"order\": 3, \"weight\": 1") ", \"drive_db\": 900", "drive" },
+		{ WITH("\"order\": 3, \"weight\": 1") ", \"fitted_bands_hz\": [[2, 1]]", "rising" },
 	};
 
 	for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {

@@ -50,6 +50,22 @@ a_fitted_model_serves_compare_and_learn() {
 	expect_below table im3+ 4 -60
 }
 
+a_model_of_two_tones_says_that_carriers_are_beyond_its_range() {
+	sbdpd generate -q -o tones --modulation two-tone --bw 6M --rate 30.72M --duration 0.5ms \
+		--level -6
+	sbdpd fit --tx tones --rx tones --order 3 -o model.json >report
+	expect_text model.json '"version": 1'
+	for subcommand in measure "compare --methods none"; do
+		# shellcheck disable=SC2086
+		on_short_carriers $subcommand --amplifier model.json 2>error
+		expect_text error "outside the range of frequencies"
+	done
+	on_short_carriers measure --amplifier cubic --drive 10 2>error
+	expect_text error "passes the model's range"
+	on_short_carriers measure --amplifier cubic 2>error
+	! grep range error || fail "it warns within the range"
+}
+
 fit_names_what_is_wrong_and_keeps_the_old_model() {
 	write_captures
 	echo old >model.json
@@ -97,4 +113,5 @@ compare_refuses_what_it_cannot_do() {
 
 ktap_run a_fitted_model_serves_compare_and_learn fit_names_what_is_wrong_and_keeps_the_old_model \
 	compare_reports_json_and_draws_every_plot compare_has_built_in_carriers_and_the_papers_count \
-	compare_refuses_what_it_cannot_do
+	compare_refuses_what_it_cannot_do \
+	a_model_of_two_tones_says_that_carriers_are_beyond_its_range

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
 #include <stdlib.h>
 
 #include <sbdpd/error.h>
 #include <sbdpd/fit.h>
+#include <sbdpd/plan.h>
 
 #include "sim/amplifier.h"
 #include "dsp/fft.h"
@@ -117,6 +119,128 @@ TEST_F(unit, the_input_may_have_a_lower_rate_and_other_units)
 	ASSERT_DOUBLE_LE(report.test_error_db, -50);
 	ASSERT_DOUBLE_LE(fabs(sbdpd_amplitude(model->info.drive_db) / model->info.max_amplitude -
 			      1), 1e-9);
+	sbdpd_amplifier_free(model);
+}
+
+/* Two carriers of 24 tones each, which are known between their samples. */
+static double complex carriers_at(double n)
+{
+	double complex sum = 0;
+	uint64_t seed = 5;
+
+	for (int i = 0; i < 48; i++) {
+		double cycles = (i % 2 ? 0.11 : -0.14) + 0.03 * sbdpd_random_uniform(&seed);
+
+		sum += 0.04 * sbdpd_turn(cycles * n + sbdpd_random_uniform(&seed));
+	}
+	return sum;
+}
+
+TEST_F(unit, a_receivers_clock_frequency_and_dc_offset_are_found_and_taken_out)
+{
+	enum { LONG = 40000 };
+	static const double cases[][3] = { { 60, 2e6, 0.1 }, { -150, 0, 0.03 }, { 1, -31e3, 0.2 } };
+	static float complex x[LONG], y[LONG];
+	struct sbdpd_signal pair[2] = { { x, LONG, RATE_HZ }, { y, LONG, RATE_HZ } };
+	uint64_t seed = 1;
+
+	for (int n = 0; n < LONG; n++)
+		x[n] = (float complex)carriers_at(n);
+	for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
+		struct sbdpd_fit *fit;
+		double power = 0;
+
+		for (int n = 0; n < LONG; n++) {
+			double complex in = carriers_at((n - 37.4) / (1 + 1e-6 * cases[i][0]));
+			double complex out = in * (1 - (0.3 + 0.2 * I) * in * conj(in));
+
+			power += pow(cabs(out), 2) / LONG;
+			out = (out + 0.003) * sbdpd_turn(cases[i][1] / RATE_HZ * n);
+			y[n] = (float complex)(out + cases[i][2] * I) +
+			       2e-4f * sbdpd_random_noise(&seed);
+		}
+		fit = sbdpd_fit_new(pair, NULL, &shape);
+		ASSERT_NE(NULL, fit);
+		report = *sbdpd_fit_get_report(fit);
+		/* The noise is at -62 dB. */
+		ASSERT_DOUBLE_LE(report.test_error_db, -60);
+		ASSERT_DOUBLE_LE(fabs(report.delay_samples - 37.4), 0.05);
+		ASSERT_DOUBLE_LE(fabs(report.offset_hz - cases[i][1]), 1);
+		ASSERT_DOUBLE_LE(fabs(sbdpd_fit_get_clock_ppm(fit) - cases[i][0]), 0.02);
+		ASSERT_DOUBLE_LE(fabs(sbdpd_fit_get_dc_dbc(fit) -
+				      sbdpd_db(cases[i][2] * cases[i][2] / power)), 0.1);
+		sbdpd_fit_free(fit);
+	}
+}
+
+static int deepest_delay(int order)
+{
+	struct sbdpd_amplifier *model = sbdpd_amplifier_fit(signals, NULL, &shape, &report);
+	int deepest = 0;
+
+	ASSERT_NE(NULL, model);
+	for (size_t i = 0; i < model->info.count; i++)
+		if (model->terms[i].order == order && model->terms[i].delay_samples > deepest)
+			deepest = model->terms[i].delay_samples;
+	sbdpd_amplifier_free(model);
+	return deepest;
+}
+
+TEST_F(unit, the_memory_is_as_deep_as_the_data_needs)
+{
+	const float complex *x = buffers[0];
+
+	shape.taps = 0;
+	make_pair(0, 1, 0, 0);
+	ASSERT_EQ(4, deepest_delay(1));
+	for (int n = 27; n < COUNT; n++)
+		buffers[1][n] += 0.1f * x[n - 27];
+	ASSERT_EQ(32, deepest_delay(1));
+	ASSERT_DOUBLE_LE(report.test_error_db, -52);
+	ASSERT_EQ(4, deepest_delay(3));
+	for (int n = 8; n < COUNT; n++)
+		buffers[1][n] += 0.2f * x[n - 8] * sbdpd_norm(x[n - 8]);
+	ASSERT_EQ(8, deepest_delay(3));
+	ASSERT_DOUBLE_LE(report.test_error_db, -51);
+}
+
+static void check_range(const struct sbdpd_amplifier *model, const struct sbdpd_plan *plan,
+			double amplitude, const char *complaint)
+{
+	int16_t input[4] = { (int16_t)(amplitude * 16384), 0, 0, (int16_t)(amplitude * 16384) };
+
+	ASSERT_EQ(complaint ? -ERANGE : 0, sbdpd_amplifier_check_range(model, plan, 3, input, 1));
+	if (complaint)
+		ASSERT_CONTAINS(sbdpd_last_error(), complaint);
+}
+
+TEST_F(unit, a_saved_model_knows_its_amplitudes_and_frequencies)
+{
+	struct sbdpd_plan plan = { 400e6, 25e6, { 5e6, -5e6 }, .width_hz = { 4e6, 4e6 } };
+	struct sbdpd_amplifier *model;
+	double from_hz, to_hz, largest;
+
+	make_pair(0, 1, 0, 0);
+	model = sbdpd_amplifier_fit(signals, NULL, &shape, &report);
+	ASSERT_EQ(0, sbdpd_amplifier_save(model, "model.json"));
+	sbdpd_amplifier_free(model);
+	model = sbdpd_amplifier_open("model.json");
+	largest = model->info.max_amplitude;
+	ASSERT_EQ(0, sbdpd_amplifier_fitted_band(model, 0, &from_hz, &to_hz));
+	ASSERT_DOUBLE_LE(fabs(from_hz + 11.8e6) + fabs(to_hz - 11.8e6), 0.5e6);
+	ASSERT_EQ(-ENOENT, sbdpd_amplifier_fitted_band(model, 1, &from_hz, &to_hz));
+	check_range(model, &plan, largest, NULL);
+	/* Two equal tones are above half of their peak for two thirds of the time. */
+	check_range(model, &plan, 2 * largest * sbdpd_amplitude(0.25), "range 66.7% of the time");
+	ASSERT_EQ(0, sbdpd_plan_check(&plan, 0));
+	ASSERT_EQ(3, sbdpd_amplifier_unfitted_bands(model, &plan, 3));
+	plan = (struct sbdpd_plan){ 400e6, 25e6, { 5e6, -15e6 }, .width_hz = { 4e6, 4e6 } };
+	check_range(model, &plan, largest, "100% of the carrier at -15000000 Hz lies outside");
+	plan = (struct sbdpd_plan){ 400e6, 25e6, { 2e6, -2e6 }, .width_hz = { 1e6, 1e6 } };
+	ASSERT_EQ(0, sbdpd_plan_check(&plan, 0));
+	ASSERT_EQ(0, sbdpd_amplifier_unfitted_bands(model, &plan, 3));
+	model->info.rate_hz = 10e6;
+	check_range(model, &plan, largest, "that the model's rate spans");
 	sbdpd_amplifier_free(model);
 }
 

@@ -25,7 +25,7 @@ static const struct cli_option options[] = {
 	CLI_FILE("output", &model_path, "the model file to write [only report]", .letter = 'o'),
 	CLI_UINT("order", &shape.order, "the highest order, odd [9]", .min = 1,
 		 .max = SBDPD_AMPLIFIER_MAX_ORDER),
-	CLI_UINT("taps", &shape.taps, "delays for each order [9]", .min = 1,
+	CLI_UINT("taps", &shape.taps, "delays for each order [as many as pay]", .min = 1,
 		 .max = SBDPD_AMPLIFIER_MAX_DELAY + 1),
 	CLI_UINT("cross", &shape.cross, "cross terms for lags up to N samples; 0 for none [2]",
 		 .max = SBDPD_AMPLIFIER_MAX_LAG),
@@ -33,19 +33,46 @@ static const struct cli_option options[] = {
 	CLI_END
 };
 
-static int print_json(const struct sbdpd_amplifier_info *model,
-		      const struct sbdpd_fit_report *report)
+/* How many delays the terms of @order have. */
+static int taps_of(const struct sbdpd_amplifier_info *model, int order)
 {
+	int taps = 0;
+
+	for (size_t i = 0; i < model->count; i++)
+		taps += model->terms[i].order == order && !model->terms[i].lag_samples;
+	return taps;
+}
+
+static json_t *json_bands(const struct sbdpd_amplifier *amplifier)
+{
+	json_t *list = json_array();
+	double from_hz, to_hz;
+
+	for (unsigned int i = 0; !sbdpd_amplifier_fitted_band(amplifier, i, &from_hz, &to_hz); i++)
+		json_array_append_new(list, json_pack("[ff]", from_hz, to_hz));
+	return list;
+}
+
+static int print_json(const struct sbdpd_fit *fit)
+{
+	const struct sbdpd_amplifier *amplifier = sbdpd_fit_get_amplifier(fit);
+	const struct sbdpd_amplifier_info *model = sbdpd_amplifier_describe(amplifier);
+	const struct sbdpd_fit_report *report = sbdpd_fit_get_report(fit);
+
 	return cli_json_print(json_pack(
-		"{sosisisisIsfsfsfsfsfsosososIsIsI}",
+		"{sosisisisisIsfsfsfsfsfsfsfsososososIsIsI}",
 		"model", cli_json_text(model_path),
-		"order", shape.order, "taps", shape.taps, "cross", shape.cross,
+		"order", shape.order, "taps", taps_of(model, (int)shape.order),
+		"linear_taps", taps_of(model, 1), "cross", shape.cross,
 		"terms", (json_int_t)model->count,
 		"rate_hz", model->rate_hz,
 		"delay_samples", report->delay_samples,
 		"offset_hz", report->offset_hz,
+		"clock_ppm", sbdpd_fit_get_clock_ppm(fit),
+		"dc_dbc", sbdpd_fit_get_dc_dbc(fit),
 		"max_amplitude", model->max_amplitude,
 		"rms_amplitude", report->rms_amplitude,
+		"fitted_bands_hz", json_bands(amplifier),
 		"test_error_db", cli_json_number(report->test_error_db),
 		"fitted_error_db", cli_json_number(report->fitted_error_db),
 		"linear_error_db", cli_json_number(report->linear_error_db),
@@ -54,13 +81,20 @@ static int print_json(const struct sbdpd_amplifier_info *model,
 		"beyond_samples", (json_int_t)report->beyond_samples));
 }
 
-static int print_text(const struct sbdpd_amplifier_info *model,
-		      const struct sbdpd_fit_report *report)
+static int print_text(const struct sbdpd_fit *fit)
 {
-	printf("model:        order %u, taps %u, cross %u: %zu terms at %s\n", shape.order,
-	       shape.taps, shape.cross, model->count, cli_hz(model->rate_hz).text);
+	const struct sbdpd_amplifier *amplifier = sbdpd_fit_get_amplifier(fit);
+	const struct sbdpd_amplifier_info *model = sbdpd_amplifier_describe(amplifier);
+	const struct sbdpd_fit_report *report = sbdpd_fit_get_report(fit);
+	double from_hz, to_hz;
+
+	printf("model:        order %u, taps %d (linear: %d), cross %u: %zu terms at %s\n",
+	       shape.order, taps_of(model, (int)shape.order), taps_of(model, 1), shape.cross,
+	       model->count, cli_hz(model->rate_hz).text);
 	printf("alignment:    the output is %.2f samples late and %.1f Hz off\n",
 	       fabs(report->delay_samples) < 0.005 ? 0 : report->delay_samples, report->offset_hz);
+	printf("receiver:     its clock is %+.2f ppm off, and its DC offset is at %.0f dBc\n",
+	       sbdpd_fit_get_clock_ppm(fit), sbdpd_fit_get_dc_dbc(fit));
 	printf("test error:   %.1f dB on %llu samples not fitted (a plain gain: %.1f dB)\n",
 	       report->test_error_db, (unsigned long long)report->test_samples,
 	       report->linear_error_db);
@@ -71,36 +105,38 @@ static int print_text(const struct sbdpd_amplifier_info *model,
 	if (report->beyond_samples)
 		printf("beyond that:  %llu of the test samples\n",
 		       (unsigned long long)report->beyond_samples);
+	for (unsigned int i = 0; !sbdpd_amplifier_fitted_band(amplifier, i, &from_hz, &to_hz); i++)
+		printf("%-13s %s to %s\n", i ? "" : "frequencies:", cli_hz(round(from_hz)).text,
+		       cli_hz(round(to_hz)).text);
 	return CLI_OK;
 }
 
-static int fit(const struct sbdpd_signal *signals)
+static int fit_signals(const struct sbdpd_signal *signals)
 {
-	struct sbdpd_amplifier *amplifier;
-	struct sbdpd_fit_report report;
+	const struct sbdpd_fit_report *report;
+	struct sbdpd_fit *fit;
 	char source[160];
 	int status;
 
 	snprintf(source, sizeof(source), "fitted to %s", paths[RX]);
 	shape.source = source;
 	cli_progress(-1, "fitting");
-	amplifier = sbdpd_amplifier_fit(signals, paths[TEST_TX] ? signals + TEST_TX : NULL, &shape,
-					&report);
+	fit = sbdpd_fit_new(signals, paths[TEST_TX] ? signals + TEST_TX : NULL, &shape);
 	shape.source = NULL;
 	cli_progress_clear();
-	if (!amplifier)
+	if (!fit)
 		return cli_fail("%s and %s: %s", paths[TX], paths[RX], sbdpd_last_error());
-	if (report.test_error_db > report.fitted_error_db + OVERFIT_DB)
+	report = sbdpd_fit_get_report(fit);
+	if (report->test_error_db > report->fitted_error_db + OVERFIT_DB)
 		cli_warn("the model is %.1f dB worse on new samples; capture more, or try a smaller one",
-			 report.test_error_db - report.fitted_error_db);
-	if (model_path && sbdpd_amplifier_save(amplifier, model_path))
+			 report->test_error_db - report->fitted_error_db);
+	if (model_path && sbdpd_amplifier_save(sbdpd_fit_get_amplifier(fit), model_path))
 		status = cli_fail_library();
 	else if (model_path && !strcmp(model_path, "-"))
 		status = CLI_OK;
 	else
-		status = (cli_json ? print_json : print_text)(sbdpd_amplifier_describe(amplifier),
-							      &report);
-	sbdpd_amplifier_free(amplifier);
+		status = (cli_json ? print_json : print_text)(fit);
+	sbdpd_fit_free(fit);
 	return status;
 }
 
@@ -112,6 +148,8 @@ static int run(char **operands)
 
 	if (!paths[TEST_TX] != !paths[TEST_RX])
 		return cli_usage("--test-tx and --test-rx go together");
+	if (!cli_given("taps"))
+		shape.taps = 0;
 	if (shape.order % 2 == 0)
 		return cli_usage("--order must be odd");
 	if (model_path && sbdpd_path_check_writable(model_path))
@@ -124,7 +162,7 @@ static int run(char **operands)
 			cli_note("%s: using the first %u samples", paths[i], SBDPD_FIT_MAX_SAMPLES);
 	}
 	if (!status)
-		status = fit(signals);
+		status = fit_signals(signals);
 	for (int i = 0; i < CAPTURES; i++)
 		free(signals[i].samples);
 	return status;
@@ -133,8 +171,8 @@ static int run(char **operands)
 CLI_COMMAND(fit,
 	.summary = "make an amplifier model from captures",
 	.description =
-		"Fits a memory polynomial with cross terms to an amplifier's input and output. The two captures need not be aligned: delay, phase and frequency offset are found.\n"
-		"It reports the error on samples that it did not fit, and the amplitudes for which the model holds. compare, learn and simulate take the model file.",
+		"Fits a memory polynomial with cross terms to an amplifier's input and output. The two captures need not be aligned: delay, phase, frequency offset, clock error and DC offset are found.\n"
+		"It reports the error on samples that it did not fit, and the amplitudes and frequencies for which the model holds. compare, learn, measure, track and simulate take the model file, and warn beyond that range.",
 	.options = options,
 	.examples = {
 		{ "Fit a model",

@@ -7,6 +7,7 @@
 
 #include "shared/background.h"
 #include "shared/device.h"
+#include "shared/model_range.h"
 
 static const char *model;
 static double drive_db;
@@ -139,6 +140,7 @@ static int take_figures(struct sbdpd_impairments *impairments, const struct cli_
 static int keep_feeding(struct sbdpd_feeder *feeder)
 {
 	const struct sbdpd_feeder_status *status = sbdpd_feeder_status(feeder);
+	bool warned = false;
 
 	while (!cli_interrupted()) {
 		int err = sbdpd_feeder_step(feeder);
@@ -147,6 +149,10 @@ static int keep_feeding(struct sbdpd_feeder *feeder)
 			cli_warn("%s", sbdpd_last_error());
 		else if (err && err != -EINTR)
 			return cli_fail_library();
+		if (!warned && sbdpd_feeder_check_range(feeder)) {
+			cli_model_range_warn();
+			warned = true;
+		}
 		if (!cli_quiet)
 			cli_progress(-1, "%" PRIu64 " DAC samples, %" PRIu64 " captures",
 				     status->dac_samples, status->captures);

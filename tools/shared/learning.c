@@ -8,6 +8,7 @@
 
 #include "shared/input.h"
 #include "shared/learning.h"
+#include "shared/model_range.h"
 #include "shared/plan.h"
 
 /* Learning plays no more of long files than this many DAC samples. */
@@ -133,6 +134,8 @@ static int open_on_files(struct cli_loop *loop, struct sbdpd_plan *plan, uint32_
 		status = samples < 0 ? cli_fail_library() : cli_source_confirm(source);
 	}
 	cli_source_close(source);
+	if (!status && loop->amplifier)
+		cli_model_range(loop->amplifier, plan, mask, loop->input, (size_t)samples);
 	loop->lo_hz = cli_tx_lo_hz();
 	return status ?: open_stand_in(loop, plan, (size_t)samples);
 }

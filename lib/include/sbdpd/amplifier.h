@@ -11,6 +11,7 @@
 #define SBDPD_AMPLIFIER_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 #include <sbdpd/api.h>
 
@@ -20,6 +21,7 @@
 #define SBDPD_AMPLIFIER_MAX_TERMS	1024
 
 struct sbdpd_amplifier;
+struct sbdpd_plan;
 
 /**
  * struct sbdpd_amplifier_term - one term of a model
@@ -115,5 +117,42 @@ sbdpd_amplifier_describe(const struct sbdpd_amplifier *amplifier);
  * Return: 0, or -EINVAL.
  */
 SBDPD_API int sbdpd_amplifier_add_drive(struct sbdpd_amplifier *amplifier, double change_db);
+
+/**
+ * sbdpd_amplifier_fitted_band() - list where the input that a model was fitted on had power
+ * @amplifier: the model. Only a fitted one knows, and a copy made from its terms does not.
+ * @index: counts from 0, in rising order
+ * @from_hz: receives the band's lower edge, as an offset from the LO
+ * @to_hz: receives its upper edge
+ *
+ * Return: 0, or -ENOENT past the last.
+ */
+SBDPD_API int sbdpd_amplifier_fitted_band(const struct sbdpd_amplifier *amplifier,
+					  unsigned int index, double *from_hz, double *to_hz);
+
+/**
+ * sbdpd_amplifier_check_range() - whether a model holds for a signal
+ * @amplifier: the model, with its drive
+ * @plan: the plan, whose carriers must lie in the fitted bands
+ * @mask: the sub-bands of interest, which the model's rate must span
+ * @input: laid out as in &struct sbdpd_buffers; it must keep within the largest amplitude
+ * @samples: its length in carrier samples; with 0, only frequencies are checked
+ *
+ * Return: 0; -ERANGE, with a message that says what lies beyond the model's range; or -EINVAL.
+ */
+SBDPD_API int sbdpd_amplifier_check_range(const struct sbdpd_amplifier *amplifier,
+					  const struct sbdpd_plan *plan, uint32_t mask,
+					  const int16_t *input, size_t samples);
+
+/**
+ * sbdpd_amplifier_unfitted_bands() - the sub-bands at which a model's gain is extrapolated
+ * @amplifier: the model
+ * @plan: a checked plan
+ * @mask: the sub-bands of interest
+ *
+ * Return: those of @mask that lie outside the fitted bands; none if the model has no such list.
+ */
+SBDPD_API uint32_t sbdpd_amplifier_unfitted_bands(const struct sbdpd_amplifier *amplifier,
+						  const struct sbdpd_plan *plan, uint32_t mask);
 
 #endif

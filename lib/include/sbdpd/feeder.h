@@ -96,6 +96,14 @@ SBDPD_API int sbdpd_feeder_step(struct sbdpd_feeder *feeder);
 #pragma GCC diagnostic ignored "-Wshadow"
 
 /**
+ * sbdpd_feeder_check_range() - whether the model holds for the captures under the present plan
+ * @feeder: the feeder
+ *
+ * Return: 0, or -ERANGE as from sbdpd_amplifier_check_range().
+ */
+SBDPD_API int sbdpd_feeder_check_range(const struct sbdpd_feeder *feeder);
+
+/**
  * sbdpd_feeder_status() - what a feeder has done
  * @feeder: the feeder
  *

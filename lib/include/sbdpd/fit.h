@@ -12,10 +12,13 @@
 /* Of a longer capture, only this many samples from the start are used. */
 #define SBDPD_FIT_MAX_SAMPLES	(1U << 21)
 
+struct sbdpd_fit;
+
 /**
  * struct sbdpd_fit_options - the model's shape
  * @order: odd, up to %SBDPD_AMPLIFIER_MAX_ORDER
- * @taps: how many delays each order has, around the delay of the best match
+ * @taps: how many delays each order has, around the delay of the best match. With 0 the
+ *	fit chooses, and may give the linear term more than the others.
  * @cross: cross terms for lags up to this many samples either way; 0 for none
  * @source: what the model says of its origin, or NULL
  * @reserved: zero
@@ -32,7 +35,7 @@ struct sbdpd_fit_options {
 
 /**
  * struct sbdpd_fit_report - how a fit went; errors are in dB against the output's power
- * @delay_samples: how late the output capture is, at the model's rate
+ * @delay_samples: how late the output capture is at its start, at the model's rate
  * @offset_hz: its frequency offset
  * @rms_amplitude: of the fitted input
  * @fitted_samples: how many were fitted
@@ -59,7 +62,7 @@ struct sbdpd_fit_report {
 /**
  * sbdpd_amplifier_fit() - fit a model by least squares
  * @pair: what went into the amplifier, then what came out. They may differ in delay, phase,
- *	frequency, length and rate. The model gets the higher rate.
+ *	frequency, clock, DC offset, length and rate. The model gets the higher rate.
  * @test: another such pair, through the same gains, that judges the model. With NULL the
  *	last fifth of @pair is kept from the fit and judges it.
  * @options: the model's shape
@@ -71,5 +74,55 @@ SBDPD_API struct sbdpd_amplifier *sbdpd_amplifier_fit(const struct sbdpd_signal 
 						      const struct sbdpd_signal test[2],
 						      const struct sbdpd_fit_options *options,
 						      struct sbdpd_fit_report *report);
+
+/**
+ * sbdpd_fit_new() - fit a model as sbdpd_amplifier_fit() does, and keep all that was found
+ * @pair: as there
+ * @test: as there
+ * @options: as there
+ *
+ * Return: the fit, or NULL.
+ */
+SBDPD_API struct sbdpd_fit *sbdpd_fit_new(const struct sbdpd_signal pair[2],
+					  const struct sbdpd_signal test[2],
+					  const struct sbdpd_fit_options *options);
+
+/**
+ * sbdpd_fit_free() - free a fit, with its model
+ * @fit: the fit, or NULL
+ */
+SBDPD_API void sbdpd_fit_free(struct sbdpd_fit *fit);
+
+/**
+ * sbdpd_fit_get_amplifier() - the model that a fit made
+ * @fit: the fit
+ *
+ * Return: the model, which lives as long as the fit.
+ */
+SBDPD_API const struct sbdpd_amplifier *sbdpd_fit_get_amplifier(const struct sbdpd_fit *fit);
+
+/**
+ * sbdpd_fit_get_report() - how a fit went
+ * @fit: the fit
+ *
+ * Return: the report, which lives as long as the fit.
+ */
+SBDPD_API const struct sbdpd_fit_report *sbdpd_fit_get_report(const struct sbdpd_fit *fit);
+
+/**
+ * sbdpd_fit_get_clock_ppm() - how fast the output capture's clock ran against the input's
+ * @fit: the fit
+ *
+ * Return: parts per million.
+ */
+SBDPD_API double sbdpd_fit_get_clock_ppm(const struct sbdpd_fit *fit);
+
+/**
+ * sbdpd_fit_get_dc_dbc() - the DC offset that was taken out of the output capture
+ * @fit: the fit
+ *
+ * Return: its power in dB against the rest of that capture.
+ */
+SBDPD_API double sbdpd_fit_get_dc_dbc(const struct sbdpd_fit *fit);
 
 #endif

@@ -8,6 +8,7 @@
 
 #include "cmd/compare/compare.h"
 #include "shared/input.h"
+#include "shared/model_range.h"
 #include "shared/plan.h"
 #include "shared/spectra.h"
 
@@ -176,19 +177,10 @@ static int sweep(const struct method_list *list, uint32_t band_mask)
 
 static void warn_of_doubts(void)
 {
-	const struct sbdpd_amplifier_info *model = sbdpd_amplifier_describe(result.amplifier);
-	bool memory = false;
-
 	if (result.table.trials[0]->beyond_percent > BEYOND_PERCENT)
 		cli_warn("the input passes the model's range %.2g%% of the time; lower --drive",
 			 result.table.trials[0]->beyond_percent);
-	for (size_t i = 0; i < model->count; i++)
-		memory |= model->terms[i].delay_samples || model->terms[i].lag_samples;
-	for (unsigned int band = 0; memory && band < SBDPD_BANDS; band++)
-		if (result.mask >> band & 1 &&
-		    fabs(sbdpd_plan_band(&result.plan, band).centre_hz) > model->rate_hz / 2)
-			cli_warn("%s lies beyond the %s that the model's rate spans",
-				 sbdpd_band_name(band), cli_hz(model->rate_hz).text);
+	cli_model_range(result.amplifier, &result.plan, result.mask, NULL, 0);
 	for (size_t i = 0; i < result.table.count; i++) {
 		const struct sbdpd_trial *trial = result.table.trials[i];
 		uint32_t off = trial->options.mask & ~trial->coeffs.mask;
