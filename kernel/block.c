@@ -100,7 +100,7 @@ void sbdpd_block_begin(struct sbdpd_block *block)
 	}
 	block->samples = 0;
 	block->engine_ns = 0;
-	block->clips = (struct sbdpd_clips){};
+	block->tally = (struct sbdpd_tally){};
 	block->scalar = false;
 }
 

@@ -58,7 +58,7 @@ struct sbdpd_buffer {
  * @capacity: the carrier samples that it has room for
  * @samples: the carrier samples that it holds
  * @engine_ns: the time that they took
- * @clips: how often the limiters acted on them
+ * @tally: what the engine met in them
  * @scalar: whether any took the scalar path
  * @carriers: the samples themselves, for the reference tap
  * @buffer: by lane
@@ -68,7 +68,7 @@ struct sbdpd_block {
 	u32 capacity;
 	u32 samples;
 	u64 engine_ns;
-	struct sbdpd_clips clips;
+	struct sbdpd_tally tally;
 	bool scalar;
 	s16 *carriers;
 	struct sbdpd_buffer buffer[];

@@ -54,15 +54,15 @@ void sbdpd_renderer_destroy(struct sbdpd_renderer *renderer)
 /* Runs one section, and returns the path that it took. */
 enum sbdpd_isa sbdpd_renderer_run(struct sbdpd_renderer *renderer, enum sbdpd_isa isa,
 				  const struct sbdpd_buffers *buffers, u32 samples,
-				  struct sbdpd_clips *clips)
+				  struct sbdpd_tally *tally)
 {
 	/* The FPU is not ours if this softirq has interrupted another user of it. */
 	if (isa == SBDPD_ISA_SCALAR || !may_use_simd()) {
-		sbdpd_engine_run(renderer->engine, SBDPD_ISA_SCALAR, buffers, samples, clips);
+		sbdpd_engine_run(renderer->engine, SBDPD_ISA_SCALAR, buffers, samples, tally);
 		return SBDPD_ISA_SCALAR;
 	}
 	sbdpd_simd_begin();
-	sbdpd_engine_run(renderer->engine, isa, buffers, samples, clips);
+	sbdpd_engine_run(renderer->engine, isa, buffers, samples, tally);
 	sbdpd_simd_end();
 	return isa;
 }
@@ -86,7 +86,7 @@ void sbdpd_renderer_append(struct sbdpd_renderer *renderer, enum sbdpd_isa isa,
 
 	for (u32 i = 1; i < format->lanes; i++)
 		buffers.separate[format->lane[i].band] = lane_end(block, i);
-	isa = sbdpd_renderer_run(renderer, isa, &buffers, samples, &block->clips);
+	isa = sbdpd_renderer_run(renderer, isa, &buffers, samples, &block->tally);
 	for (u32 i = 0; i < format->lanes; i++)
 		sbdpd_dac_arrange(format->lane[i].dac, lane_end(block, i),
 				  samples * format->lane[i].pairs);

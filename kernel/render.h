@@ -25,7 +25,7 @@ int sbdpd_renderer_init(struct sbdpd_renderer *renderer, const struct sbdpd_plan
 void sbdpd_renderer_destroy(struct sbdpd_renderer *renderer);
 enum sbdpd_isa sbdpd_renderer_run(struct sbdpd_renderer *renderer, enum sbdpd_isa isa,
 				  const struct sbdpd_buffers *buffers, u32 samples,
-				  struct sbdpd_clips *clips);
+				  struct sbdpd_tally *tally);
 void sbdpd_renderer_append(struct sbdpd_renderer *renderer, enum sbdpd_isa isa,
 			   struct sbdpd_block *block, u32 samples);
 

@@ -20,7 +20,7 @@ static int run_for(struct sbdpd_renderer *renderer, const struct sbdpd_buffers *
 		   u32 duration_ms, struct sbdpd_speed *speed)
 {
 	enum sbdpd_isa isa = sbdpd_isa_best();
-	struct sbdpd_clips clips = {};
+	struct sbdpd_tally tally = {};
 
 	*speed = (struct sbdpd_speed){};
 	while (speed->engine_ns < (u64)duration_ms * NSEC_PER_MSEC) {
@@ -29,7 +29,7 @@ static int run_for(struct sbdpd_renderer *renderer, const struct sbdpd_buffers *
 		local_bh_disable();
 		start_ns = ktime_get_ns();
 		speed->isa = sbdpd_renderer_run(renderer, isa, buffers, renderer->section_samples,
-						&clips);
+						&tally);
 		speed->engine_ns += ktime_get_ns() - start_ns;
 		local_bh_enable();
 		speed->dac_samples += (u64)renderer->section_samples * ratio;

@@ -26,6 +26,7 @@ static struct attribute *stat_attrs[] = {
 	STAT(underruns, SBDPD_STAT_UNDERRUNS),
 	STAT(saturations, SBDPD_STAT_SATURATIONS),
 	STAT(caps, SBDPD_STAT_CAPS),
+	STAT(over_peak, SBDPD_STAT_OVER_PEAK),
 	STAT(simd_blocks, SBDPD_STAT_SIMD_BLOCKS),
 	STAT(scalar_blocks, SBDPD_STAT_SCALAR_BLOCKS),
 	STAT(updates, SBDPD_STAT_UPDATES),

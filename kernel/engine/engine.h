@@ -62,6 +62,19 @@ u64 sbdpd_band_min_rate(const struct sbdpd_plan *plan, unsigned int band);
 /* The mask of sub-bands that the plan lets be on. */
 u32 sbdpd_plan_reach(const struct sbdpd_plan *plan);
 
+/**
+ * struct sbdpd_tally - what the engine met in a signal
+ * @clips: how often the limiters acted
+ * @over_peak: working samples at which a carrier passed its learnt peak, for both carriers and
+ *	at the rate of the lowest sub-band that injects anything
+ * @top_excess: the most by which its power passed %SBDPD_PEAK_POWER; it stops at 6 dB
+ */
+struct sbdpd_tally {
+	struct sbdpd_clips clips;
+	u64 over_peak;
+	s16 top_excess;
+};
+
 struct sbdpd_engine;
 
 size_t sbdpd_engine_size(const struct sbdpd_plan *plan);
@@ -96,12 +109,12 @@ bool sbdpd_engine_update(struct sbdpd_engine *engine, const struct sbdpd_program
 void sbdpd_engine_seek(struct sbdpd_engine *engine, u64 sample);
 
 /*
- * Takes @samples carrier samples and adds to @clips. The caller makes sure that the CPU
+ * Takes @samples carrier samples and adds to @tally. The caller makes sure that the CPU
  * has @isa and may use it; it can differ from one call to the next.
  */
 void sbdpd_engine_run(struct sbdpd_engine *engine, enum sbdpd_isa isa,
 		      const struct sbdpd_buffers *buffers, size_t samples,
-		      struct sbdpd_clips *clips);
+		      struct sbdpd_tally *tally);
 
 /* "scalar", "avx2", "avx512" (F, BW, VL and VNNI) or "neon". */
 const char *sbdpd_isa_text(enum sbdpd_isa isa);

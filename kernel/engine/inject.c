@@ -27,12 +27,14 @@ static void multiply(const struct sbdpd_path *path, struct sbdpd_multiplying job
 
 /* What all of a tier's sub-bands share: the carriers' beat, their monomials, and the cap. */
 static void prepare(const struct sbdpd_chunk *chunk, const struct sbdpd_program *program, u32 bands,
-		    size_t count)
+		    size_t count, struct sbdpd_tally *tally)
 {
 	const struct sbdpd_scratch *scratch = &chunk->engine->scratch;
 	struct sbdpd_expanding expanding = {
 		{ scratch->envelope[0], scratch->envelope[1] }, 0, scratch->terms,
 	};
+	s16 top_excess = tally->top_excess;
+	u32 over_peak = 0;
 
 	for (u32 c = 0; c < 2; c++) {
 		struct sbdpd_scaling job = {
@@ -44,9 +46,16 @@ static void prepare(const struct sbdpd_chunk *chunk, const struct sbdpd_program 
 			.gain = program->gain[c],
 			.gain_shift = program->gain_shift[c],
 			.cap = program->cap,
+			.over_peak = &over_peak,
+			.top_excess = &top_excess,
 		};
 
 		SBDPD_RUN(chunk->path, scale, &job, count);
+	}
+	/* Every tier sees the same carriers, so only one counts. */
+	if (bands & program->active & -program->active) {
+		tally->over_peak += over_peak;
+		tally->top_excess = top_excess;
 	}
 	multiply(chunk->path, (struct sbdpd_multiplying){
 		scratch->scaled[0], scratch->scaled[1], true, scratch->beat }, count);
@@ -115,15 +124,15 @@ static u32 make_injection(const struct sbdpd_chunk *chunk, struct sbdpd_voice *v
 	return caps;
 }
 
-/* Fills out[band] for each of @bands, and returns how often the cap acted. */
-static u32 run_voice(const struct sbdpd_chunk *chunk, struct sbdpd_voice *voice, u32 bands,
-		     u32 oversampling, const struct sbdpd_planes *out)
+/* Fills out[band] for each of @bands, and adds to @tally. */
+static void run_voice(const struct sbdpd_chunk *chunk, struct sbdpd_voice *voice, u32 bands,
+		      u32 oversampling, const struct sbdpd_planes *out, struct sbdpd_tally *tally)
 {
 	size_t count = chunk->samples * oversampling;
 	u32 active = bands & voice->program.active, caps = 0;
 
 	if (active)
-		prepare(chunk, &voice->program, active, count);
+		prepare(chunk, &voice->program, active, count, tally);
 	for (u32 band = 0; bands >> band; band++) {
 		if (active & BIT(band)) {
 			caps += make_injection(chunk, voice, band, oversampling, out[band]);
@@ -132,7 +141,7 @@ static u32 run_voice(const struct sbdpd_chunk *chunk, struct sbdpd_voice *voice,
 			memset(out[band].q, 0, count * sizeof(s16));
 		}
 	}
-	return caps;
+	tally->clips.caps += caps;
 }
 
 static void blend(s16 *new, const s16 *old, size_t count, u32 first, u32 length)
@@ -154,10 +163,10 @@ void sbdpd_inject(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier
 	u32 factor = tier->oversampling, length = SBDPD_FADE_SAMPLES * factor;
 	u32 first = length - engine->fade * factor;
 
-	chunk->clips->caps += run_voice(chunk, &engine->voice[engine->now], bands, factor, new);
+	run_voice(chunk, &engine->voice[engine->now], bands, factor, new, chunk->tally);
 	if (!engine->fade)
 		return;
-	run_voice(chunk, &engine->voice[!engine->now], bands, factor, old);
+	run_voice(chunk, &engine->voice[!engine->now], bands, factor, old, &(struct sbdpd_tally){});
 	for (u32 band = 0; bands >> band; band++) {
 		if (!(bands & BIT(band)))
 			continue;

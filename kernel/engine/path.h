@@ -138,6 +138,8 @@ struct sbdpd_mixing {
  * @gain: as in &struct sbdpd_program
  * @gain_shift: likewise
  * @cap: likewise
+ * @over_peak: raised by the number of samples past the peak
+ * @top_excess: raised to the most by which their power passed %SBDPD_PEAK_POWER
  */
 struct sbdpd_scaling {
 	struct sbdpd_planes in;
@@ -148,6 +150,8 @@ struct sbdpd_scaling {
 	s16 gain;
 	u16 gain_shift;
 	s16 cap;
+	u32 *over_peak;
+	s16 *top_excess;
 };
 
 /* out = first * second, or first * conj(second). */

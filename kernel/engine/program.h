@@ -9,6 +9,9 @@
 /* The stages take the terms two at a time. */
 #define SBDPD_TERM_PAIRS ((SBDPD_MAX_TERMS + 1) / 2)
 
+/* Q15: a carrier's power at its learnt peak, which a program's gain takes to one half. */
+#define SBDPD_PEAK_POWER 8192
+
 /**
  * struct sbdpd_band_program - one sub-band's polynomials
  * @taps: taps up to the last that has any weight

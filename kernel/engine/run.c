@@ -39,7 +39,7 @@ static void interpolate(const struct sbdpd_path *path, const struct sbdpd_pass *
 
 static void count_rails(const struct sbdpd_chunk *chunk, const s16 *values, size_t count)
 {
-	struct sbdpd_counting job = { values, &chunk->clips->saturations };
+	struct sbdpd_counting job = { values, &chunk->tally->clips.saturations };
 
 	SBDPD_RUN(chunk->path, rails, &job, count);
 }
@@ -210,9 +210,9 @@ static void advance(struct sbdpd_chunk *chunk)
 
 void sbdpd_engine_run(struct sbdpd_engine *engine, enum sbdpd_isa isa,
 		      const struct sbdpd_buffers *buffers, size_t samples,
-		      struct sbdpd_clips *clips)
+		      struct sbdpd_tally *tally)
 {
-	struct sbdpd_chunk chunk = { engine, isas[isa].path, *buffers, 0, clips };
+	struct sbdpd_chunk chunk = { engine, isas[isa].path, *buffers, 0, tally };
 
 	for (; samples; samples -= chunk.samples) {
 		/* After an odd cut, a short chunk brings the rest back to whole vectors. */

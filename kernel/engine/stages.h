@@ -81,6 +81,18 @@ static __always_inline struct vec share_of(struct phasors x, s16 share)
 		       times(plus(i, q), splat((s16)(share * 181 >> 8))));
 }
 
+/* A new record is rare, so the lanes are seldom looked at one by one. */
+static __always_inline void raise_to_top(s16 *record, struct vec x)
+{
+	s16 lanes[LANES];
+
+	if (!counts_added(count_above(splat(0), x, splat(*record))))
+		return;
+	store(lanes, x);
+	for (size_t lane = 0; lane < LANES; lane++)
+		*record = max_t(s16, *record, lanes[lane]);
+}
+
 /*
  * The carrier is first taken to one half at its peak. Past the peak the envelope stays at
  * 1, and (1 - excess)^2 shrinks the carrier without turning it: clipping I and Q apart
@@ -88,6 +100,7 @@ static __always_inline struct vec share_of(struct phasors x, s16 share)
  */
 static void scale(const struct sbdpd_scaling *job, size_t from, size_t to)
 {
+	struct vec over = splat(0), top = splat(0);
 	struct sbdpd_scaling at = *job;
 
 	for (size_t n = from; n < to; n += LANES) {
@@ -95,9 +108,11 @@ static void scale(const struct sbdpd_scaling *job, size_t from, size_t to)
 		struct vec i = raised(times(x.i, splat(at.gain)), at.gain_shift);
 		struct vec q = raised(times(x.q, splat(at.gain)), at.gain_shift);
 		struct vec power = plus(times(i, i), times(q, q));
-		struct vec excess = greater(minus(power, splat(8192)), splat(0));
+		struct vec excess = greater(minus(power, splat(SBDPD_PEAK_POWER)), splat(0));
 		struct vec shrink = minus(splat(32764), excess);
 
+		over = count_above(over, excess, splat(0));
+		top = greater(top, excess);
 		store(at.limit + n, plus(load(at.limit_in + n), share_of(x, at.cap)));
 		store(at.envelope + n, raised(minus(power, splat(4096)), 3));
 		shrink = times(shrink, shrink);
@@ -105,6 +120,8 @@ static void scale(const struct sbdpd_scaling *job, size_t from, size_t to)
 		q = times(q, shrink);
 		store_planes(at.out, n, (struct phasors){ plus(i, i), plus(q, q) });
 	}
+	*at.over_peak += counts_added(over);
+	raise_to_top(at.top_excess, top);
 }
 
 static void multiply(const struct sbdpd_multiplying *job, size_t from, size_t to)

@@ -187,7 +187,7 @@ struct sbdpd_chunk {
 	const struct sbdpd_path *path;
 	struct sbdpd_buffers buffers;
 	size_t samples;
-	struct sbdpd_clips *clips;
+	struct sbdpd_tally *tally;
 };
 
 /* shape.c: the filters that a plan needs. */

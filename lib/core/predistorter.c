@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+#include <math.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <sys/auxv.h>
@@ -13,7 +14,7 @@ struct sbdpd_predistorter {
 	struct sbdpd_plan plan;
 	struct sbdpd_engine *engine;
 	enum sbdpd_isa isa;
-	struct sbdpd_clips clips;
+	struct sbdpd_tally tally;
 	unsigned char memory[];
 };
 
@@ -114,10 +115,17 @@ void sbdpd_predistorter_seek(struct sbdpd_predistorter *pd, uint64_t sample)
 void sbdpd_predistorter_run(struct sbdpd_predistorter *pd, const struct sbdpd_buffers *buffers,
 			    size_t samples)
 {
-	sbdpd_engine_run(pd->engine, pd->isa, buffers, samples, &pd->clips);
+	sbdpd_engine_run(pd->engine, pd->isa, buffers, samples, &pd->tally);
 }
 
 struct sbdpd_clips sbdpd_predistorter_clips(const struct sbdpd_predistorter *pd)
 {
-	return pd->clips;
+	return pd->tally.clips;
+}
+
+uint64_t sbdpd_predistorter_over_peak(const struct sbdpd_predistorter *pd, double *excess_db)
+{
+	if (excess_db)
+		*excess_db = 10 * log10(1 + (double)pd->tally.top_excess / SBDPD_PEAK_POWER);
+	return pd->tally.over_peak;
 }

@@ -10,10 +10,10 @@
 
 #include "core/error.h"
 
-#define COUNTER(name) { "statistics/" #name, offsetof(struct sbdpd_device_stats, name) }
+#define COUNTER(name) { #name, offsetof(struct sbdpd_device_stats, name) }
 
 static const struct counter {
-	const char *file;
+	const char *name;
 	size_t offset;
 } counters[] = {
 	COUNTER(samples_in),
@@ -49,13 +49,23 @@ static int transfer(const struct sbdpd_device *device, const char *file, int mod
 	return code ? sbdpd_fail(code, "%s: %s", path, strerror(code)) : 0;
 }
 
+int sbdpd_device_read_counter(struct sbdpd_device *device, const char *name, uint64_t *value)
+{
+	char file[64], text[32] = "";
+	int err;
+
+	snprintf(file, sizeof(file), "statistics/%s", name);
+	err = transfer(device, file, O_RDONLY, text, sizeof(text) - 1);
+	*value = strtoull(text, NULL, 10);
+	return err;
+}
+
 int sbdpd_device_read_stats(struct sbdpd_device *device, struct sbdpd_device_stats *stats)
 {
 	*stats = (struct sbdpd_device_stats){};
-	for (const struct counter *counter = counters; counter->file; counter++) {
-		char text[32] = "";
-		int err = transfer(device, counter->file, O_RDONLY, text, sizeof(text) - 1);
-		uint64_t value = strtoull(text, NULL, 10);
+	for (const struct counter *counter = counters; counter->name; counter++) {
+		uint64_t value;
+		int err = sbdpd_device_read_counter(device, counter->name, &value);
 
 		if (err)
 			return err;

@@ -25,6 +25,20 @@ profile() {
 		--bw2 270k --amplifier gan --order 3 --taps 1 --air-time 4ms -o "$1" >/dev/null
 }
 
+# send_as_apply PROFILE INPUT...: the DAC gets what apply writes, whose report goes to "applied".
+send_as_apply() {
+	used=$1
+	shift
+	exec 3</dev/sbdpd-sim0
+	cat <&3 >dac.raw &
+	reader=$!
+	exec 3<&-
+	sbdpd send "$@" 2>sent
+	wait "$reader"
+	sbdpd apply --json "$@" --profile "$used" -o applied.cs16 >applied
+	cmp applied.cs16 dac.raw
+}
+
 a_missing_module_is_named() {
 	trap 'modprobe sbdpd; modprobe sbdpd-sim' EXIT
 	rmmod sbdpd_sim
@@ -80,17 +94,40 @@ profiles_and_masks() {
 	shows '"mask":["im3+","im3-"]'
 
 	# The files' kind of input wins, and the DAC gets what apply writes.
-	exec 3</dev/sbdpd-sim0
-	cat <&3 >dac.raw &
-	reader=$!
-	exec 3<&-
-	sbdpd send --cc1 'a é' --cc2 b
-	wait "$reader"
-	sbdpd apply --quiet --cc1 'a é' --cc2 b --profile learnt.json -o - | cmp - dac.raw
+	send_as_apply learnt.json --cc1 'a é' --cc2 b
 	sbdpd stats | grep '^samples_in  *4800$' >/dev/null
 
 	sbdpd plan --quiet --f1 700k 2>warning
 	expect_text warning "coefficients are gone"
+}
+
+peaks_beyond_those_learnt_on_are_counted() {
+	fresh_device
+	carriers
+	profile learnt.json
+	sbdpd load --quiet learnt.json
+	send_as_apply learnt.json --cc1 'a é' --cc2 b
+	expect_status 1 grep peak sent
+	before=$(counter over_peak)
+	send_as_apply learnt.json --cc1 'a é' --cc2 b --input-gain 3
+	expect_text sent "passed the peaks"
+	after=$(counter over_peak)
+	expect_text applied "\"warning\": true, \"samples\": $((after - before)),"
+	sbdpd stats | grep "^over_peak  *$after\$" >/dev/null
+}
+
+gsm_rates_stream_and_loop_and_saving_keeps_unknown_keys() {
+	fresh_device --rate 13M --carrier-rate 270.8333k --f1 406250 --f2 -406250 --bw1 180k \
+		--bw2 180k --block 256 --queue 4
+	shows '"dac_rate_hz":13000000,"carrier_rate_hz":270833,'
+	sbdpd save gsm.json
+	sed -i 's/"plan": {/& "site": "north",/' gsm.json
+	sbdpd save gsm.json
+	expect_text gsm.json '"site": "north"'
+	sbdpd generate --quiet --rate 480k --bw 270k --duration 2ms -o a.cs16
+	send_as_apply gsm.json --cc1 a.cs16 --cc2 a.cs16 --input-rate 270833.333
+	send --cc1 a.cs16 --cc2 a.cs16 --input-rate 270833.333 --loop
+	shows '"looping"'
 }
 
 a_stream_is_guarded_and_reported() {
@@ -124,4 +161,6 @@ speed_times_the_kernel() {
 }
 
 ktap_run a_missing_module_is_named devices_are_listed_and_chosen refusals_leave_the_device_alone \
-	profiles_and_masks a_stream_is_guarded_and_reported speed_times_the_kernel
+	profiles_and_masks peaks_beyond_those_learnt_on_are_counted \
+	gsm_rates_stream_and_loop_and_saving_keeps_unknown_keys \
+	a_stream_is_guarded_and_reported speed_times_the_kernel

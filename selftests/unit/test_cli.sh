@@ -171,6 +171,20 @@ a_composite_stream_passes_unchanged_but_for_the_delay() {
 	cmp -n "$(wc -c <both.sigmf-data)" -i "0:$((4 * delay))" both.sigmf-data tx.sigmf-data
 }
 
+apply_warns_only_of_peaks_beyond_those_learnt_on() {
+	carriers
+	sbdpd learn -q "${pair[@]}" --f1 3M --f2 -3M --rate 23.04M --bands im3+ --order 3 --taps 1 \
+		--capture 1ms --air-time 4ms --amplifier ninth -o p.json >/dev/null
+	sbdpd apply --json "${pair[@]}" --profile p.json -o tx >out 2>err
+	expect_text out '"over_peak": {"warning": false,'
+	expect_status 1 grep peak err
+	sbdpd apply --json "${pair[@]}" --input-gain 3 --profile p.json -o tx >out 2>err
+	expect_text out '"over_peak": {"warning": true,'
+	grep -E 'peaks that were learnt on [0-9.]+% of the time, by up to [23]\.[0-9] dB' err
+	sbdpd apply "${pair[@]}" --input-gain 3 --profile p.json --bands none -o tx 2>err
+	expect_status 1 grep peak err
+}
+
 # The third comes up only after the part in which the plan is found.
 a_late_third_carrier_is_refused_or_with_a_given_plan_named() {
 	local raw=(--composite all.cs16 --input-rate 61.44M)
@@ -205,5 +219,6 @@ ktap_run every_subcommand_has_help_a_man_page_and_completion every_example_uses_
 	a_config_file_stands_below_the_command_line json_holds_any_name \
 	apply_gives_the_same_bytes_from_any_form_and_path apply_refuses_and_leaves_the_old_output \
 	apply_says_what_it_padded a_composite_stream_passes_unchanged_but_for_the_delay \
+	apply_warns_only_of_peaks_beyond_those_learnt_on \
 	a_late_third_carrier_is_refused_or_with_a_given_plan_named \
 	a_separate_dac_gets_a_file_of_its_own

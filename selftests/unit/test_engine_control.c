@@ -208,4 +208,49 @@ TEST_F(unit, past_the_learnt_peak_the_injection_stops_growing)
 	ASSERT_DOUBLE_GE(at_peak, 0.003);
 }
 
+/* Past the ringing at the start, with the first carrier at 0.3 and the second at 0.1. */
+static uint64_t count_over_peak(int isa, uint32_t mask, uint32_t peak, double *excess_db)
+{
+	struct sbdpd_predistorter *pd;
+	struct sbdpd_buffers all;
+	struct ideal ideal;
+	uint64_t count;
+
+	steady(&ideal, 0.3, 0.1);
+	all = ideal_buffers(&ideal, 0, SAMPLES);
+	pd = ideal_engine(&ideal);
+	ASSERT_EQ(sbdpd_predistorter_set_isa(pd, isa), 0);
+	sbdpd_predistorter_run(pd, &all, 100);
+	ideal_add_band(&ideal, SBDPD_IM3_UPPER, 5, 1, 0.01);
+	ideal_add_band(&ideal, SBDPD_IM5_LOWER, 5, 1, 0.01);
+	ideal.coeffs.mask = mask;
+	ideal.coeffs.peak[0] = peak;
+	ideal.coeffs.peak[1] = peak;
+	ASSERT_EQ(sbdpd_predistorter_update(pd, &ideal.coeffs, NULL, NULL), 0);
+	sbdpd_predistorter_run(pd, &all, 301);
+	count = sbdpd_predistorter_over_peak(pd, excess_db);
+	sbdpd_predistorter_free(pd);
+	ideal_free(&all);
+	return count;
+}
+
+TEST_F(unit, samples_past_the_learnt_peak_are_counted_once_on_every_path)
+{
+	const uint32_t im3 = 1 << SBDPD_IM3_UPPER, im5 = 1 << SBDPD_IM5_LOWER;
+	double excess_db;
+
+	for (int isa = 0; isa < SBDPD_ISAS; isa++) {
+		if (!sbdpd_isa_usable(isa))
+			continue;
+		ASSERT_EQ(count_over_peak(isa, im3, 9900, &excess_db), 0);
+		ASSERT_TRUE(excess_db == 0);
+		ASSERT_EQ(count_over_peak(isa, 0, 6959, NULL), 0);
+		ASSERT_EQ(count_over_peak(isa, im3 | im5, 6959, &excess_db), 301 * 4);
+		ASSERT_DOUBLE_LE(fabs(excess_db - 3), 0.02);
+		ASSERT_EQ(count_over_peak(isa, im5, 6959, NULL), 301 * 8);
+		ASSERT_EQ(count_over_peak(isa, im3, 1000, &excess_db), 2 * 301 * 4);
+		ASSERT_DOUBLE_LE(fabs(excess_db - 6), 0.03);
+	}
+}
+
 TEST_HARNESS_MAIN

@@ -153,6 +153,8 @@ static void compare(unsigned int number, int isa)
 	struct sbdpd_clips want_clips, clips;
 	struct sbdpd_buffers want, got;
 	struct sbdpd_predistorter *pd;
+	double want_db, excess_db;
+	uint64_t over_peak;
 
 	ideal_init(&trial.ideal, random_plan(trial.seed));
 	trial.ideal.tones = 0;
@@ -165,11 +167,14 @@ static void compare(unsigned int number, int isa)
 	/* One engine serves both runs, so a seek that forgot too little would show too. */
 	pd = ideal_engine(&trial.ideal);
 	want_clips = play(&trial, pd, SBDPD_ISA_SCALAR, &want);
+	over_peak = sbdpd_predistorter_over_peak(pd, &want_db);
 	clips = play(&trial, pd, isa, &got);
 	ASSERT_TRUE(same(&trial.ideal, &want, &got))
 		TH_LOG("trial %u differs", number);
 	ASSERT_EQ(clips.saturations, want_clips.saturations);
 	ASSERT_EQ(clips.caps, want_clips.caps);
+	ASSERT_EQ(sbdpd_predistorter_over_peak(pd, &excess_db), 2 * over_peak);
+	ASSERT_TRUE(excess_db == want_db);
 	sbdpd_predistorter_free(pd);
 	ideal_free(&want);
 	ideal_free(&got);

@@ -9,6 +9,7 @@
 #include <sbdpd/profile.h>
 
 #include "shared/input.h"
+#include "shared/peaks.h"
 #include "shared/plan.h"
 
 /* A block stays in the second-level cache on its way from the engine to the output. */
@@ -215,7 +216,15 @@ static int stream(struct job *job)
 	return CLI_OK;
 }
 
-static int report_json(const struct job *job, struct sbdpd_clips clips)
+static json_t *json_peaks(const struct cli_peaks *peaks)
+{
+	return json_pack("{s:b, s:I, s:f, s:f}", "warning", cli_peaks_passed(peaks),
+			 "samples", (json_int_t)peaks->over_peak, "share", cli_peaks_share(peaks),
+			 "excess_db", peaks->excess_db);
+}
+
+static int report_json(const struct job *job, struct sbdpd_clips clips,
+		       const struct cli_peaks *peaks)
 {
 	struct sbdpd_timing timing = sbdpd_plan_timing(&job->plan);
 	json_t *outputs = json_array();
@@ -232,25 +241,29 @@ static int report_json(const struct job *job, struct sbdpd_clips clips)
 				"samples", (json_int_t)job->samples * output->ratio));
 	}
 	return cli_json_print(
-		json_pack("{s:o, s:o, s:o, s:s, s:I, s:[f, f], s:I, s:I}", "outputs", outputs,
+		json_pack("{s:o, s:o, s:o, s:s, s:I, s:[f, f], s:I, s:I, s:o}", "outputs", outputs,
 			  "plan", cli_json_plan(&job->plan), "mask",
 			  cli_json_bands(job->coeffs.mask), "isa",
 			  sbdpd_isa_name(sbdpd_predistorter_isa(job->engine)), "delay_dac_samples",
 			  ((json_int_t)timing.split_samples + timing.delay_samples) * timing.ratio,
 			  "padding_s", sbdpd_source_padding(job->source, 0),
 			  sbdpd_source_padding(job->source, 1), "saturations",
-			  (json_int_t)clips.saturations, "caps", (json_int_t)clips.caps));
+			  (json_int_t)clips.saturations, "caps", (json_int_t)clips.caps,
+			  "over_peak", json_peaks(peaks)));
 }
 
 static int report(const struct job *job)
 {
 	struct sbdpd_clips clips = sbdpd_predistorter_clips(job->engine);
+	struct cli_peaks peaks = { &job->plan, job->coeffs.mask, .samples = job->samples };
 
+	peaks.over_peak = sbdpd_predistorter_over_peak(job->engine, &peaks.excess_db);
+	cli_peaks_warn(&peaks);
 	if (clips.saturations)
 		cli_warn("%llu values were held at full scale; lower the carriers' level",
 			 (unsigned long long)clips.saturations);
 	if (cli_json)
-		return report_json(job, clips);
+		return report_json(job, clips, &peaks);
 	for (unsigned int index = 0; index <= MAIN; index++) {
 		const struct output *output = &job->output[index];
 		uint32_t mask = index == MAIN ? ~job->plan.separate : 1U << index;

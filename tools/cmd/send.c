@@ -9,6 +9,7 @@
 #include "shared/background.h"
 #include "shared/device.h"
 #include "shared/input.h"
+#include "shared/peaks.h"
 #include "shared/plan.h"
 
 /* A file of up to this many values is repeated from memory, and a longer one read again. */
@@ -174,8 +175,30 @@ static int stream_loop(struct job *job)
 	return CLI_OK;
 }
 
+/* An older driver does not count them. */
+static uint64_t count_over_peak(const struct job *job)
+{
+	uint64_t count;
+
+	return sbdpd_device_read_counter(job->device, "over_peak", &count) ? 0 : count;
+}
+
+static void warn_of_peaks(struct job *job, uint64_t before)
+{
+	struct cli_peaks peaks = { &job->info.plan, .samples = job->sent };
+	uint64_t after = count_over_peak(job);
+	struct sbdpd_coeffs coeffs;
+
+	if (after <= before || sbdpd_device_get(job->device, &job->info, &coeffs))
+		return;
+	peaks.mask = coeffs.mask;
+	peaks.over_peak = after - before;
+	cli_peaks_warn(&peaks);
+}
+
 static int stream(struct job *job)
 {
+	uint64_t over_peak = count_over_peak(job);
 	struct sbdpd_device_stats before, after;
 	int status;
 
@@ -202,6 +225,7 @@ static int stream(struct job *job)
 	if (after.saturations > before.saturations)
 		cli_warn("%" PRIu64 " values were held at full scale; lower the carriers",
 			 after.saturations - before.saturations);
+	warn_of_peaks(job, over_peak);
 	return CLI_OK;
 }
 

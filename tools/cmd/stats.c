@@ -4,45 +4,45 @@
 
 #include "shared/device.h"
 
-#define COUNTER(field) { #field, stats->field }
+static const char *const counters[] = {
+	"samples_in", "samples_out", "blocks", "underruns", "saturations", "caps", "simd_blocks",
+	"scalar_blocks", "updates", "engine_ns", "longest_block_ns", "dma_errors", "over_peak",
+};
 
-static int print(const char *name, const struct sbdpd_device_stats *stats)
+/* An older driver lacks those after these. */
+#define FIRST_COUNTERS 12
+
+static int print(const char *name, const uint64_t *values, size_t count)
 {
-	const struct {
-		const char *name;
-		uint64_t value;
-	} counters[] = {
-		COUNTER(samples_in), COUNTER(samples_out), COUNTER(blocks), COUNTER(underruns),
-		COUNTER(saturations), COUNTER(caps), COUNTER(simd_blocks), COUNTER(scalar_blocks),
-		COUNTER(updates), COUNTER(engine_ns), COUNTER(longest_block_ns),
-		COUNTER(dma_errors),
-	};
 	json_t *root;
 
 	if (!cli_json) {
-		for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
-			printf("%-17s %15" PRIu64 "\n", counters[i].name, counters[i].value);
+		for (size_t i = 0; i < count; i++)
+			printf("%-17s %15" PRIu64 "\n", counters[i], values[i]);
 		return CLI_OK;
 	}
 	root = json_pack("{ss}", "name", name);
-	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
-		json_object_set_new(root, counters[i].name,
-				    json_integer((json_int_t)counters[i].value));
+	for (size_t i = 0; i < count; i++)
+		json_object_set_new(root, counters[i], json_integer((json_int_t)values[i]));
 	return cli_json_print(root);
 }
 
 static int run(char **operands)
 {
-	struct sbdpd_device_stats stats;
+	uint64_t values[ARRAY_SIZE(counters)];
 	struct sbdpd_device *device;
 	int status = cli_device_open(&device, NULL, NULL);
+	size_t count = 0;
 
 	if (status)
 		return status;
-	if (sbdpd_device_read_stats(device, &stats))
+	while (count < ARRAY_SIZE(counters) &&
+	       !sbdpd_device_read_counter(device, counters[count], &values[count]))
+		count++;
+	if (count < FIRST_COUNTERS)
 		status = cli_fail_library();
 	else
-		status = print(sbdpd_device_name(device), &stats);
+		status = print(sbdpd_device_name(device), values, count);
 	sbdpd_device_close(device);
 	return status;
 }
@@ -52,7 +52,8 @@ CLI_COMMAND(stats,
 	    .description =
 		"Prints the counters of /sys/class/sbdpd/DEVICE/statistics, which run from the "
 		"time that the device appeared. Underruns, saturations, caps and dma_errors "
-		"should stay at zero.",
+		"should stay at zero. If over_peak keeps rising, the carriers are louder than "
+		"those that the coefficients were learnt on.",
 	    .options = cli_device_options,
 	    .examples = { { "Watch them", "watch sbdpd stats" },
 			  { "For a script", "sbdpd stats --json" } },

@@ -217,6 +217,17 @@ SBDPD_API int sbdpd_device_read_stats(struct sbdpd_device *device,
 				      struct sbdpd_device_stats *stats);
 
 /**
+ * sbdpd_device_read_counter() - read any one counter, also those that the structure lacks
+ * @device: the device
+ * @name: its file under statistics/, such as "over_peak"
+ * @value: receives it
+ *
+ * Return: 0, or a negative errno value: -ENODEV if the driver has no such counter.
+ */
+SBDPD_API int sbdpd_device_read_counter(struct sbdpd_device *device, const char *name,
+					uint64_t *value);
+
+/**
  * struct sbdpd_kernel_speed - how fast the kernel's engine ran
  * @dac_samples: DAC samples made
  * @engine_ns: the time that they took

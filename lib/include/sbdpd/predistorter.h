@@ -108,4 +108,15 @@ SBDPD_API void sbdpd_predistorter_run(struct sbdpd_predistorter *pd,
  */
 SBDPD_API struct sbdpd_clips sbdpd_predistorter_clips(const struct sbdpd_predistorter *pd);
 
+/**
+ * sbdpd_predistorter_over_peak() - how often the carriers have passed the peaks that were learnt
+ * @pd: the engine
+ * @excess_db: NULL, or receives the most by which one did; 6 dB stands for that or more
+ *
+ * Return: working samples since the engine was made, added up over both carriers. They count
+ * at the rate of the lowest sub-band that injects anything, and not at all if none does.
+ */
+SBDPD_API uint64_t sbdpd_predistorter_over_peak(const struct sbdpd_predistorter *pd,
+						double *excess_db);
+
 #endif
