@@ -414,6 +414,14 @@ static int read_sets(const json_t *root, struct sbdpd_profile *profile)
 	return 0;
 }
 
+/* Programs that rewrite JSON often leave null for what is absent. */
+static json_t *optional(const json_t *object, const char *key)
+{
+	json_t *member = json_object_get(object, key);
+
+	return json_is_null(member) ? NULL : member;
+}
+
 static int read_gram(const json_t *object, struct sbdpd_gram *gram)
 {
 	const json_t *rows = sbdpd_json_member(object, "rows", JSON_ARRAY);
@@ -444,7 +452,7 @@ static int read_gram(const json_t *object, struct sbdpd_gram *gram)
 
 static int read_grams(const json_t *root, struct sbdpd_profile *profile)
 {
-	json_t *grams = json_object_get(root, GRAMS);
+	json_t *grams = optional(root, GRAMS);
 	struct sbdpd_gram *gram;
 	int err = 0;
 
@@ -471,8 +479,7 @@ static int read_exact_rate(const json_t *plan, struct sbdpd_profile *profile)
 {
 	double rate_hz = 0;
 
-	if (json_object_get(plan, EXACT_RATE) &&
-	    sbdpd_json_number(plan, EXACT_RATE, "Hz", &rate_hz))
+	if (optional(plan, EXACT_RATE) && sbdpd_json_number(plan, EXACT_RATE, "Hz", &rate_hz))
 		return -errno;
 	sbdpd_profile_set_dac_rate(profile, rate_hz);
 	return 0;
