@@ -11,7 +11,7 @@
 /* Enough to tell the shape of the narrower carrier. */
 #define CARRIER_BINS	16
 /* Between glances it skips this share of all that has passed. */
-#define SKIP_DIVISOR	64
+#define SKIP_DIVISOR	32
 
 int sbdpd_watch_start(struct sbdpd_watch *watch, const struct sbdpd_plan *plan, int64_t length)
 {

@@ -249,7 +249,7 @@ TEST_F(unit, the_watch_sees_a_third_carrier_that_a_given_plan_leaves_out)
 		add_pair();
 		ASSERT_DONE(!watch(closely));
 		add_pair();
-		add_keyed(-2.2e6, -20, 90000, closely ? 600 : 2500);
+		add_keyed(-2.2e6, -20, 90000, closely ? 600 : 4000);
 		ASSERT_REFUSED(watch(closely), "a third carrier, near -2");
 	}
 }

@@ -79,7 +79,7 @@ SBDPD_API int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_pl
  * sbdpd_source_watch() - look out for a third carrier while a composite stream is read
  * @source: the source; the first call comes before sbdpd_source_set_plan()
  * @closely: look at all of the stream, as sbdpd_source_load() always does. Otherwise the cost is
- *	slight, and a carrier must last a 64th of the time before it.
+ *	slight, and a carrier must last a 32nd of the time before it.
  */
 SBDPD_API void sbdpd_source_watch(struct sbdpd_source *source, bool closely);
 
