@@ -96,6 +96,16 @@ static int check_pilot_owner(struct genl_info *info, const struct nlattr *attr,
 	return 0;
 }
 
+static int check_generation(struct genl_info *info, const struct sbdpd_device *sdev)
+{
+	const struct nlattr *attr = info->attrs[SBDPD_A_DEVICE_IF_GENERATION];
+
+	if (attr && nla_get_u32(attr) != sdev->generation)
+		return sbdpd_attrs_refuse(info, attr, -EAGAIN,
+					  "the device was updated meanwhile; read it again");
+	return 0;
+}
+
 static int change_plan(struct genl_info *info, const struct sbdpd_device *sdev,
 		       struct sbdpd_config *config)
 {
@@ -208,9 +218,9 @@ int sbdpd_nl_set_doit(struct sk_buff *request, struct genl_info *info)
 	reply = sbdpd_message_new(info, SBDPD_CMD_SET, SBDPD_STATE_BYTES);
 	config = kmemdup(&sdev->config, sizeof(*config), GFP_KERNEL);
 	if (reply && config)
-		err = change_plan(info, sdev, config) ?: change_program(info, config) ?:
-		      change_queue(info, sdev, config) ?: sbdpd_update_apply(sdev, config) ?:
-		      sbdpd_message_put_update(reply, sdev);
+		err = check_generation(info, sdev) ?: change_plan(info, sdev, config) ?:
+		      change_program(info, config) ?: change_queue(info, sdev, config) ?:
+		      sbdpd_update_apply(sdev, config) ?: sbdpd_message_put_update(reply, sdev);
 	unlock_and_put(sdev);
 	kfree(config);
 	return send_reply(reply, info, err);

@@ -55,7 +55,7 @@ const struct nla_policy sbdpd_get_nl_policy[SBDPD_A_DEVICE_ID + 1] = {
 };
 
 /* SBDPD_CMD_SET - do */
-const struct nla_policy sbdpd_set_nl_policy[SBDPD_A_DEVICE_QUEUE_BLOCKS + 1] = {
+const struct nla_policy sbdpd_set_nl_policy[SBDPD_A_DEVICE_IF_GENERATION + 1] = {
 	[SBDPD_A_DEVICE_ID] = { .type = NLA_U32, },
 	[SBDPD_A_DEVICE_PLAN] = NLA_POLICY_NESTED(sbdpd_plan_nl_policy),
 	[SBDPD_A_DEVICE_COEFFS] = NLA_POLICY_NESTED(sbdpd_coeffs_nl_policy),
@@ -65,6 +65,7 @@ const struct nla_policy sbdpd_set_nl_policy[SBDPD_A_DEVICE_QUEUE_BLOCKS + 1] = {
 	[SBDPD_A_DEVICE_PILOT] = NLA_POLICY_NESTED(sbdpd_pilot_nl_policy),
 	[SBDPD_A_DEVICE_BLOCK_SAMPLES] = { .type = NLA_U32, },
 	[SBDPD_A_DEVICE_QUEUE_BLOCKS] = NLA_POLICY_RANGE(NLA_U32, 2, 64),
+	[SBDPD_A_DEVICE_IF_GENERATION] = { .type = NLA_U32, },
 };
 
 /* SBDPD_CMD_SPEED - do */
@@ -88,7 +89,7 @@ const struct genl_ops sbdpd_nl_ops[3] = {
 		.cmd		= SBDPD_CMD_SET,
 		.doit		= sbdpd_nl_set_doit,
 		.policy		= sbdpd_set_nl_policy,
-		.maxattr	= SBDPD_A_DEVICE_QUEUE_BLOCKS,
+		.maxattr	= SBDPD_A_DEVICE_IF_GENERATION,
 		.flags		= GENL_ADMIN_PERM,
 	},
 	{

@@ -19,7 +19,7 @@ extern const struct nla_policy sbdpd_plan_nl_policy[SBDPD_A_PLAN_IM11_OVERSAMPLI
 
 extern const struct nla_policy sbdpd_get_nl_policy[SBDPD_A_DEVICE_ID + 1];
 
-extern const struct nla_policy sbdpd_set_nl_policy[SBDPD_A_DEVICE_QUEUE_BLOCKS + 1];
+extern const struct nla_policy sbdpd_set_nl_policy[SBDPD_A_DEVICE_IF_GENERATION + 1];
 
 extern const struct nla_policy sbdpd_speed_nl_policy[SBDPD_A_DEVICE_DURATION_MS + 1];
 

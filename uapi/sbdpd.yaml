@@ -121,6 +121,9 @@ attribute-sets:
         type: u64
       - name: engine-ns
         type: u64
+      - name: if-generation
+        doc: The update is refused with EAGAIN unless the device has this generation.
+        type: u32
   - name: plan
     doc: The rates, offsets and widths are required.
     attributes:
@@ -257,6 +260,7 @@ operations:
             - pilot
             - block-samples
             - queue-blocks
+            - if-generation
         reply:
           attributes: [streams, generation, update-sample]
     - name: speed
