@@ -8,11 +8,13 @@
 
 #include "core/error.h"
 #include "device/message.h"
+#include "device/private.h"
 
 #define NAME_PREFIX "sbdpd"
 
 struct sbdpd_device {
 	uint32_t id;
+	uint32_t own_updates;
 	char name[sizeof(((struct sbdpd_device_info *)0)->name)];
 	struct sbdpd_socket socket;
 };
@@ -116,6 +118,11 @@ const char *sbdpd_device_name(const struct sbdpd_device *device)
 	return device->name;
 }
 
+uint32_t sbdpd_device_own_updates(const struct sbdpd_device *device)
+{
+	return device->own_updates;
+}
+
 static struct nlmsghdr *request_for(struct sbdpd_device *device, uint8_t command)
 {
 	struct nlmsghdr *request = sbdpd_socket_request(&device->socket, command, 0);
@@ -208,8 +215,8 @@ static int take_update(const struct nlmsghdr *reply, void *data)
 	return 0;
 }
 
-int sbdpd_device_set(struct sbdpd_device *device, const struct sbdpd_device_change *change,
-		     struct sbdpd_device_update *update)
+static int set(struct sbdpd_device *device, const struct sbdpd_device_change *change,
+	       const uint32_t *if_generation, struct sbdpd_device_update *update)
 {
 	int err = check_change(device, change);
 	struct nlmsghdr *request;
@@ -217,6 +224,8 @@ int sbdpd_device_set(struct sbdpd_device *device, const struct sbdpd_device_chan
 	if (err)
 		return err;
 	request = request_for(device, SBDPD_CMD_SET);
+	if (if_generation)
+		mnl_attr_put_u32(request, SBDPD_A_DEVICE_IF_GENERATION, *if_generation);
 	if (change->plan)
 		sbdpd_message_put_plan(request, change->plan);
 	if (change->coeffs)
@@ -228,7 +237,30 @@ int sbdpd_device_set(struct sbdpd_device *device, const struct sbdpd_device_chan
 	put_unless_zero(request, SBDPD_A_DEVICE_BLOCK_SAMPLES, change->block_samples);
 	put_unless_zero(request, SBDPD_A_DEVICE_QUEUE_BLOCKS, change->queue_blocks);
 	err = talk(device, take_update, update);
+	device->own_updates += !err;
 	if (err == -ERANGE && change->queue_blocks)
 		return sbdpd_fail(EINVAL, "%s: the queue must hold 2 to 64 blocks", device->name);
 	return err;
+}
+
+int sbdpd_device_set(struct sbdpd_device *device, const struct sbdpd_device_change *change,
+		     struct sbdpd_device_update *update)
+{
+	return set(device, change, NULL, update);
+}
+
+int sbdpd_device_set_if(struct sbdpd_device *device, const struct sbdpd_device_change *change,
+			uint32_t generation, struct sbdpd_device_update *update)
+{
+	int err = set(device, change, &generation, update);
+	struct sbdpd_device_info info = {};
+
+	/* An old module refuses the attribute. Any other fault will only show again. */
+	if (err != -EINVAL)
+		return err;
+	err = sbdpd_device_get(device, &info, NULL);
+	if (!err && info.generation != generation)
+		return sbdpd_fail(EAGAIN, "%s: the device was updated meanwhile; read it again",
+				  device->name);
+	return err ?: set(device, change, NULL, update);
 }

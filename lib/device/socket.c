@@ -42,9 +42,10 @@ int sbdpd_wait_readable(int fd, int timeout_ms, const char *what)
 {
 	int ready = poll(&(struct pollfd){ .fd = fd, .events = POLLIN }, 1, timeout_ms);
 
-	if (ready < 0)
+	/* A look that does not wait has not been cut short. */
+	if (ready < 0 && (timeout_ms || errno != EINTR))
 		return sbdpd_fail(errno, "waiting for %s: %m", what);
-	return ready ? 0 : sbdpd_fail(ETIMEDOUT, "waited %d ms for %s", timeout_ms, what);
+	return ready > 0 ? 0 : sbdpd_fail(ETIMEDOUT, "waited %d ms for %s", timeout_ms, what);
 }
 
 struct nlmsghdr *sbdpd_socket_request(struct sbdpd_socket *sock, uint8_t command, uint16_t flags)
@@ -89,7 +90,10 @@ int sbdpd_socket_talk(struct sbdpd_socket *sock, const char *subject, sbdpd_repl
 	for (;;) {
 		int left = (int)mnl_socket_recvfrom(sock->mnl, sock->buffer, sizeof(sock->buffer));
 
-		if (left < 0 && errno != EINTR)
+		/* The kernel answers within the send, unless a signal made it give up. */
+		if (left < 0 && errno == EAGAIN)
+			return sbdpd_fail(EINTR, "%s: a signal cut it short", subject);
+		if (left < 0)
 			return sbdpd_fail(errno, "%s: no answer from the kernel: %m", subject);
 		for (message = (const struct nlmsghdr *)sock->buffer; mnl_nlmsg_ok(message, left);
 		     message = mnl_nlmsg_next(message, &left)) {
@@ -127,7 +131,7 @@ int sbdpd_socket_open(struct sbdpd_socket *sock)
 	int on = 1;
 
 	/* A child that kept the socket would keep a pilot on. */
-	sock->mnl = mnl_socket_open2(NETLINK_GENERIC, SOCK_CLOEXEC);
+	sock->mnl = mnl_socket_open2(NETLINK_GENERIC, SOCK_CLOEXEC | SOCK_NONBLOCK);
 	if (!sock->mnl || mnl_socket_bind(sock->mnl, 0, MNL_SOCKET_AUTOPID) ||
 	    mnl_socket_setsockopt(sock->mnl, NETLINK_CAP_ACK, &on, sizeof(on)) ||
 	    mnl_socket_setsockopt(sock->mnl, NETLINK_EXT_ACK, &on, sizeof(on)))

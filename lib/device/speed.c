@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Timing the kernel's engine. */
+#include <pthread.h>
+#include <signal.h>
 #include <stdlib.h>
 
 #include <sbdpd/plan.h>
@@ -7,14 +9,36 @@
 #include "core/error.h"
 #include "device/message.h"
 
-static int take_speed(const struct nlmsghdr *reply, void *data)
+#define MAX_MS		5000
+#define SLICE_MS	100U
+
+static int add_speed(const struct nlmsghdr *reply, void *data)
 {
-	*(struct sbdpd_kernel_speed *)data = (struct sbdpd_kernel_speed){
-		.dac_samples = sbdpd_message_number(reply, SBDPD_A_DEVICE_DAC_SAMPLES),
-		.engine_ns = sbdpd_message_number(reply, SBDPD_A_DEVICE_ENGINE_NS),
-		.isa = sbdpd_message_number(reply, SBDPD_A_DEVICE_ISA),
-	};
+	struct sbdpd_kernel_speed *speed = data;
+
+	speed->dac_samples += sbdpd_message_number(reply, SBDPD_A_DEVICE_DAC_SAMPLES);
+	speed->engine_ns += sbdpd_message_number(reply, SBDPD_A_DEVICE_ENGINE_NS);
+	speed->isa = sbdpd_message_number(reply, SBDPD_A_DEVICE_ISA);
 	return 0;
+}
+
+/* The kernel gives up at a signal, so signals wait for the slice's end. SIGSTOP cannot. */
+static int time_slice(struct sbdpd_socket *sock, const struct sbdpd_plan *plan,
+		      const struct sbdpd_coeffs *coeffs, unsigned int duration_ms,
+		      struct sbdpd_kernel_speed *speed)
+{
+	struct nlmsghdr *request = sbdpd_socket_request(sock, SBDPD_CMD_SPEED, 0);
+	sigset_t all, old;
+	int err;
+
+	sbdpd_message_put_plan(request, plan);
+	sbdpd_message_put_coeffs(request, coeffs);
+	mnl_attr_put_u32(request, SBDPD_A_DEVICE_DURATION_MS, duration_ms);
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &old);
+	err = sbdpd_socket_talk(sock, "timing the kernel's engine", add_speed, speed);
+	pthread_sigmask(SIG_SETMASK, &old, NULL);
+	return err == -EINTR ? 0 : err;
 }
 
 int sbdpd_kernel_time(const struct sbdpd_plan *plan, const struct sbdpd_coeffs *coeffs,
@@ -27,20 +51,20 @@ int sbdpd_kernel_time(const struct sbdpd_plan *plan, const struct sbdpd_coeffs *
 	err = sbdpd_plan_check(&settled, 0) ?: sbdpd_coeffs_check(&settled, coeffs, NULL);
 	if (err)
 		return err;
+	if (!duration_ms || duration_ms > MAX_MS)
+		return sbdpd_fail(EINVAL, "the kernel's engine can be timed for 1 to %d ms",
+				  MAX_MS);
 	sock = calloc(1, sizeof(*sock));
 	if (!sock)
 		return sbdpd_no_memory();
 	err = sbdpd_socket_open(sock);
-	if (!err) {
-		struct nlmsghdr *request = sbdpd_socket_request(sock, SBDPD_CMD_SPEED, 0);
+	*speed = (struct sbdpd_kernel_speed){ 0 };
+	while (!err && speed->engine_ns / 1000000 < duration_ms) {
+		unsigned int left_ms = duration_ms - speed->engine_ns / 1000000;
 
-		sbdpd_message_put_plan(request, &settled);
-		sbdpd_message_put_coeffs(request, coeffs);
-		mnl_attr_put_u32(request, SBDPD_A_DEVICE_DURATION_MS, duration_ms);
-		err = sbdpd_socket_talk(sock, "timing the kernel's engine", take_speed, speed);
+		err = time_slice(sock, &settled, coeffs, left_ms < SLICE_MS ? left_ms : SLICE_MS,
+				 speed);
 	}
-	if (err == -ERANGE)
-		err = sbdpd_fail(EINVAL, "the kernel's engine can be timed for 1 to 5000 ms");
 	sbdpd_socket_close(sock);
 	free(sock);
 	return err;

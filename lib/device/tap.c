@@ -10,6 +10,7 @@
 #include <sbdpd/device.h>
 
 #include "core/error.h"
+#include "device/private.h"
 #include "device/socket.h"
 
 #define SAMPLE_BYTES		(4 * sizeof(int16_t))
@@ -80,6 +81,11 @@ void sbdpd_tap_close(struct sbdpd_tap *tap)
 		close(tap->fd);
 	free(tap->carriers);
 	free(tap);
+}
+
+int sbdpd_tap_fd(const struct sbdpd_tap *tap)
+{
+	return tap->fd;
 }
 
 int sbdpd_tap_flush(struct sbdpd_tap *tap)

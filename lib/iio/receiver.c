@@ -130,6 +130,11 @@ struct sbdpd_receiver *sbdpd_receiver_open(struct sbdpd_device *device,
 	return NULL;
 }
 
+int sbdpd_receiver_restore(const struct sbdpd_receiver *receiver)
+{
+	return sbdpd_journal_undo(&receiver->journal, receiver->context);
+}
+
 void sbdpd_receiver_close(struct sbdpd_receiver *receiver)
 {
 	int code = errno;
@@ -140,7 +145,7 @@ void sbdpd_receiver_close(struct sbdpd_receiver *receiver)
 	/* This often runs after a failure, whose message matters more than one from here. */
 	snprintf(cause, sizeof(cause), "%s", sbdpd_last_error());
 	if (receiver->context) {
-		sbdpd_journal_undo(&receiver->journal, receiver->context);
+		sbdpd_receiver_restore(receiver);
 		iio_context_destroy(receiver->context);
 	}
 	free(receiver->observation);

@@ -6,6 +6,7 @@
 
 #include <sbdpd/receiver.h>
 
+#include "core/patience.h"
 #include "iio/settings.h"
 
 /* One buffer being filled by a thread, which signals @done_fd at the end. */
@@ -63,9 +64,12 @@ int sbdpd_receiver_tune(struct sbdpd_receiver *receiver, uint32_t dac_rate_hz,
 /* The receiver takes its first sample at some time during this call. */
 int sbdpd_recording_start(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
 			  double duration_s);
-/* Each ends the recording. The first waits, and fills in the receiver's side of @capture. */
+/*
+ * Each ends the recording. The first waits, and fills in the receiver's side of @capture;
+ * @cancelled may be NULL.
+ */
 int sbdpd_recording_finish(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
-			   struct sbdpd_capture *capture);
+			   const atomic_bool *cancelled, struct sbdpd_capture *capture);
 void sbdpd_recording_cancel(struct sbdpd_recording *recording);
 
 #endif

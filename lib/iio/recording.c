@@ -5,7 +5,6 @@
  */
 #include <fcntl.h>
 #include <math.h>
-#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,7 +18,7 @@
 #define MAX_SAMPLES	(1 << 24)
 /* Buffers are whole multiples of this, which suits any DMA and any narrowing filter's edges. */
 #define GRAIN_SAMPLES	256
-#define WAIT_MS		10000
+#define WAIT_S		10
 
 static void *refill(void *context)
 {
@@ -171,15 +170,15 @@ static int deliver(const struct sbdpd_recording *recording, struct sbdpd_receive
 }
 
 int sbdpd_recording_finish(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
-			   struct sbdpd_capture *capture)
+			   const atomic_bool *cancelled, struct sbdpd_capture *capture)
 {
-	struct pollfd done = { .fd = recording->done_fd, .events = POLLIN };
-	int ready = poll(&done, 1, WAIT_MS), err = errno;
+	struct sbdpd_patience patience = { WAIT_S, cancelled, .heeds_stop_signals = true };
+	int err = sbdpd_await(recording->done_fd, patience, "the receiver");
 
-	if (ready <= 0) {
+	if (err) {
 		sbdpd_recording_cancel(recording);
-		if (ready)
-			return sbdpd_fail(err, "the capture was cut short: %s", strerror(err));
+		if (err != -ETIMEDOUT)
+			return sbdpd_set_errno(-err);
 		return sbdpd_fail(ETIMEDOUT, "the receiver %s delivers no samples; %s",
 				  receiver->name.text, receiver->simulated ?
 				  "start sbdpd simulate" : "check that it is powered and enabled");

@@ -23,7 +23,9 @@ int sbdpd_input_open(struct sbdpd_input_file *file, const char *path)
 	int err;
 
 	*file = (struct sbdpd_input_file){ .bytes = -1 };
-	file->stream = name == path ? fopen(path, "rbe") : stdin;
+	do
+		file->stream = name == path ? fopen(path, "rbe") : stdin;
+	while (!file->stream && errno == EINTR);
 	if (!file->stream)
 		return system_error(name);
 	file->name = strdup(name);
@@ -58,6 +60,10 @@ ssize_t sbdpd_input_read(struct sbdpd_input_file *file, void *data, size_t bytes
 {
 	size_t got = fread(data, 1, bytes, file->stream);
 
+	while (got < bytes && ferror(file->stream) && errno == EINTR) {
+		clearerr(file->stream);
+		got += fread((char *)data + got, 1, bytes - got, file->stream);
+	}
 	if (got < bytes && ferror(file->stream))
 		return system_error(file->name);
 	return (ssize_t)got;

@@ -13,6 +13,7 @@
 #include <sbdpd/samples.h>
 
 #include "core/error.h"
+#include "core/temporary.h"
 #include "dsp/random.h"
 #include "io/input.h"
 #include "io/output.h"
@@ -32,6 +33,7 @@
  * @name: for messages
  * @target: the path to replace, past any symbolic links; NULL for a stream
  * @draft: the name beside @target that the file has until the commit, if it has one yet
+ * @ticket: lists @draft as temporary
  * @held: how many bytes wait in @buffer
  * @buffer: gathers small writes
  */
@@ -44,6 +46,7 @@ struct sbdpd_output {
 	char *name;
 	char *target;
 	char *draft;
+	unsigned int ticket;
 	size_t held;
 	char buffer[16384];
 };
@@ -72,7 +75,9 @@ static int open_stream(struct sbdpd_output *output, const char *path)
 		fflush(stdout);
 		output->fd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
 	} else {
-		output->fd = open(path, O_WRONLY | O_APPEND | O_CLOEXEC | O_NOCTTY);
+		do
+			output->fd = open(path, O_WRONLY | O_APPEND | O_CLOEXEC | O_NOCTTY);
+		while (output->fd < 0 && errno == EINTR);
 	}
 	if (output->fd < 0)
 		return -errno;
@@ -117,6 +122,7 @@ static int name_draft(struct sbdpd_output *output)
 		draft = sbdpd_path_beside(output->target, name);
 		if (!draft)
 			return -ENOMEM;
+		output->ticket = sbdpd_temporary_add(draft);
 		if (output->fd >= 0) {
 			result = linkat(AT_FDCWD, self, AT_FDCWD, draft, AT_SYMLINK_FOLLOW);
 		} else {
@@ -128,6 +134,7 @@ static int name_draft(struct sbdpd_output *output)
 			return 0;
 		}
 		err = -errno;
+		sbdpd_temporary_forget(&output->ticket);
 		free(draft);
 	}
 	return err;
@@ -317,6 +324,7 @@ void sbdpd_output_free(struct sbdpd_output *output)
 		close(output->fd);
 	if (output->old_fd >= 0)
 		close(output->old_fd);
+	sbdpd_temporary_forget(&output->ticket);
 	free(output->name);
 	free(output->target);
 	free(output->draft);

@@ -1,7 +1,4 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include <fcntl.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -9,6 +6,7 @@
 
 #include "core/error.h"
 #include "radio/command.h"
+#include "radio/keeper.h"
 
 #define BLANKS " \t\r\n"
 
@@ -66,36 +64,38 @@ char **sbdpd_command_split(const char *text, size_t spare, size_t *count)
 	return NULL;
 }
 
-static int start(pid_t *child, char *const words[])
+static int await_ending(char *const words[], struct sbdpd_patience patience,
+			struct sbdpd_ending *ending)
 {
-	posix_spawn_file_actions_t actions;
-	int code = posix_spawn_file_actions_init(&actions);
+	struct sbdpd_keeper keeper;
+	int err;
 
-	if (code)
-		return code;
-	code = posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-	if (!code)
-		code = posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-	if (!code)
-		code = posix_spawnp(child, words[0], &actions, NULL, words, environ);
-	posix_spawn_file_actions_destroy(&actions);
-	return code;
+	ending->error = sbdpd_keeper_start(&keeper, words);
+	if (ending->error)
+		return 0;
+	err = sbdpd_await(keeper.fd, patience, "the rig command");
+	if (!err && read(keeper.fd, ending, sizeof(*ending)) != sizeof(*ending))
+		err = sbdpd_fail(EIO, "the rig command failed: its parent process was killed");
+	/* One that ended by itself may have left a server for the next capture. */
+	sbdpd_keeper_dismiss(&keeper, !err && WIFEXITED(ending->status));
+	return err ? sbdpd_set_errno(-err) : 0;
 }
 
-int sbdpd_command_run(char *const words[])
+int sbdpd_command_run(char *const words[], struct sbdpd_patience patience)
 {
-	pid_t child;
-	int status, code = start(&child, words);
+	struct sbdpd_ending ending = { 0 };
+	int err = await_ending(words, patience, &ending), status = ending.status;
 
-	if (code)
-		return sbdpd_fail(code, "the rig command failed to start: %s: %s; check its path",
-				  words[0], strerror(code));
-	if (waitpid(child, &status, 0) < 0) {
-		code = errno;
-		if (code == EINTR && !kill(child, SIGTERM))
-			waitpid(child, &status, 0);
-		return sbdpd_fail(code, "while the rig command ran: %s", strerror(code));
-	}
+	if (err == -ETIMEDOUT)
+		return sbdpd_fail(ETIMEDOUT,
+				  "the rig command timed out: %s did not end within %g s, and was stopped; try it by hand, or raise --rig-timeout",
+				  words[0], patience.timeout_s);
+	if (err)
+		return err;
+	if (ending.error)
+		return sbdpd_fail(ending.error,
+				  "the rig command failed to start: %s: %s; check its path",
+				  words[0], strerror(ending.error));
 	if (WIFSIGNALED(status))
 		return sbdpd_fail(EIO, "the rig command failed: %s was killed by signal %d (%s)",
 				  words[0], WTERMSIG(status), strsignal(WTERMSIG(status)));

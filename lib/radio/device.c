@@ -12,7 +12,10 @@
 
 #include "core/error.h"
 #include "device/planned.h"
+#include "device/private.h"
 #include "iio/receiver.h"
+#include "radio/lease.h"
+#include "radio/radio.h"
 
 /* The tap holds the stream for this long while the receiver starts, which over USB is slow. */
 #define TAP_S			0.1
@@ -49,52 +52,50 @@ struct reference {
 };
 
 struct device_radio {
-	struct sbdpd_device *device;
+	struct sbdpd_lease lease;
 	struct sbdpd_receiver *receiver;
 	struct sbdpd_tap *tap;
 	struct sbdpd_plan plan;
 	struct reference reference;
+	const atomic_bool *cancelled;
 	int start_ms;
 };
 
-static int look(struct device_radio *radio, struct sbdpd_device_info *info,
-		struct sbdpd_coeffs *coeffs)
-{
-	int err = sbdpd_device_get(radio->device, info, coeffs);
-
-	if (!err && memcmp(&info->plan, &radio->plan, sizeof(radio->plan)) != 0)
-		return sbdpd_fail(ESTALE, "the plan of %s has changed; start again", info->name);
-	return err;
-}
-
 static int get_coeffs(void *context, struct sbdpd_coeffs *coeffs)
 {
-	struct sbdpd_device_info info;
+	struct device_radio *radio = context;
 
-	return look(context, &info, coeffs);
+	return sbdpd_lease_renew(&radio->lease, coeffs);
 }
 
 static int set_coeffs(void *context, const struct sbdpd_coeffs *coeffs,
 		      const struct sbdpd_pilot *pilot)
 {
-	struct sbdpd_device_change change = { .coeffs = coeffs, .pilot = pilot };
 	struct device_radio *radio = context;
-	struct sbdpd_device_info info;
 
-	return look(radio, &info, NULL) ?: sbdpd_device_set(radio->device, &change, NULL);
+	return sbdpd_lease_set(&radio->lease, coeffs, pilot);
+}
+
+static int read_block(struct device_radio *radio, struct sbdpd_reference *block, int timeout_ms)
+{
+	struct sbdpd_patience patience = { 1e-3 * timeout_ms, radio->cancelled,
+					   .heeds_stop_signals = true };
+
+	return sbdpd_await(sbdpd_tap_fd(radio->tap), patience, "a block to go out") ?:
+	       sbdpd_tap_read(radio->tap, block, 0);
 }
 
 /* Waits up to @idle_ms while there is no stream, and longer while there is one. */
 static int next_block(struct device_radio *radio, struct sbdpd_reference *block, int idle_ms)
 {
 	for (int waited_ms = SLICE_MS;; waited_ms += SLICE_MS) {
-		int err = sbdpd_tap_read(radio->tap, block, SLICE_MS);
+		int err = read_block(radio, block, SLICE_MS);
 		struct sbdpd_device_info info;
 		bool streaming;
 
 		if (err != -ETIMEDOUT)
 			return err;
-		err = look(radio, &info, NULL);
+		err = sbdpd_lease_check(&radio->lease, &info);
 		if (err)
 			return err;
 		streaming = info.stream == SBDPD_DEVICE_RUNNING ||
@@ -147,7 +148,7 @@ static int begin(struct device_radio *radio)
 	struct reference *reference = &radio->reference;
 	struct sbdpd_device_info info;
 	struct sbdpd_reference block;
-	int err = look(radio, &info, NULL) ?: sbdpd_tap_flush(radio->tap);
+	int err = sbdpd_lease_check(&radio->lease, &info) ?: sbdpd_tap_flush(radio->tap);
 
 	reference->samples = 0;
 	reference->period = 0;
@@ -181,7 +182,7 @@ static int catch_up(struct device_radio *radio)
 	int err = 0;
 
 	while (!err && (double)radio->reference.samples < end)
-		err = sbdpd_tap_read(radio->tap, &block, 0) ?: append(&radio->reference, &block);
+		err = read_block(radio, &block, 0) ?: append(&radio->reference, &block);
 	return err == -ETIMEDOUT ? 0 : err;
 }
 
@@ -203,7 +204,7 @@ static int record(struct device_radio *radio, const struct sbdpd_capture_request
 	observed_s = (double)recording.samples / receiver->rate_hz;
 	err = catch_up(radio) ?: extend(radio, observed_s + block_s);
 	if (!err)
-		return sbdpd_recording_finish(&recording, receiver, capture);
+		return sbdpd_recording_finish(&recording, receiver, radio->cancelled, capture);
 	sbdpd_recording_cancel(&recording);
 	return err;
 }
@@ -214,7 +215,10 @@ static int take_capture(void *context, const struct sbdpd_capture_request *reque
 	struct device_radio *radio = context;
 	const struct reference *reference = &radio->reference;
 	int err = record(radio, request, capture);
+	struct sbdpd_device_info info;
 
+	if (err >= 0)
+		err = sbdpd_lease_check(&radio->lease, &info) ?: err;
 	if (err == STOPPED)
 		capture->flags = SBDPD_CAPTURE_NO_STREAM;
 	if (err)
@@ -233,6 +237,7 @@ static void release(void *context)
 	struct device_radio *radio = context;
 
 	sbdpd_tap_close(radio->tap);
+	sbdpd_lease_release(&radio->lease);
 	free(radio->reference.carriers);
 	free(radio);
 }
@@ -245,22 +250,31 @@ struct sbdpd_radio *sbdpd_radio_new_device(struct sbdpd_device *device,
 	};
 	struct sbdpd_device_info info;
 	struct device_radio *radio;
-	struct sbdpd_tap *tap;
+	struct sbdpd_radio *made;
 	double capacity;
+	int err;
 
 	if (sbdpd_device_get_planned(device, &info))
 		return NULL;
-	capacity = fmax(TAP_S * info.plan.carrier_rate_hz, 16.0 * info.block_samples);
-	tap = sbdpd_tap_open(device, (size_t)fmin(capacity, MAX_TAP_SAMPLES));
-	if (!tap)
-		return NULL;
 	radio = malloc(sizeof(*radio));
 	if (!radio) {
-		sbdpd_tap_close(tap);
 		sbdpd_no_memory();
 		return NULL;
 	}
-	*radio = (struct device_radio){ .device = device, .receiver = receiver, .tap = tap,
-					.plan = info.plan, .start_ms = FIRST_START_MS };
-	return sbdpd_radio_new(&info.plan, &ops, radio);
+	*radio = (struct device_radio){ .receiver = receiver, .plan = info.plan,
+					.start_ms = FIRST_START_MS };
+	err = sbdpd_lease_init(&radio->lease, device, &info.plan);
+	capacity = fmax(TAP_S * info.plan.carrier_rate_hz, 16.0 * info.block_samples);
+	if (!err)
+		radio->tap = sbdpd_tap_open(device, (size_t)fmin(capacity, MAX_TAP_SAMPLES));
+	if (!radio->tap) {
+		err = errno;
+		release(radio);
+		errno = err;
+		return NULL;
+	}
+	made = sbdpd_radio_new(&info.plan, &ops, radio);
+	if (made)
+		radio->cancelled = sbdpd_radio_cancel_flag(made);
+	return made;
 }

@@ -4,16 +4,17 @@
 #include <stdlib.h>
 
 #include <sbdpd/plan.h>
-#include <sbdpd/radio.h>
 
 #include "core/error.h"
 #include "radio/playback.h"
+#include "radio/radio.h"
 
 struct sbdpd_radio {
 	struct sbdpd_plan plan;
 	struct sbdpd_radio_ops ops;
 	void *context;
 	struct sbdpd_coeffs last_set;
+	atomic_bool cancelled;
 };
 
 struct sbdpd_radio *sbdpd_radio_new(const struct sbdpd_plan *plan,
@@ -58,6 +59,26 @@ const struct sbdpd_plan *sbdpd_radio_plan(const struct sbdpd_radio *radio)
 	return &radio->plan;
 }
 
+void *sbdpd_radio_context(const struct sbdpd_radio *radio, const struct sbdpd_radio_ops *ops)
+{
+	return radio->ops.capture == ops->capture ? radio->context : NULL;
+}
+
+void sbdpd_radio_cancel(struct sbdpd_radio *radio)
+{
+	radio->cancelled = true;
+}
+
+const atomic_bool *sbdpd_radio_cancel_flag(const struct sbdpd_radio *radio)
+{
+	return &radio->cancelled;
+}
+
+static int check_cancelled(const struct sbdpd_radio *radio)
+{
+	return radio->cancelled ? sbdpd_fail(ECANCELED, "interrupted") : 0;
+}
+
 int sbdpd_radio_get(struct sbdpd_radio *radio, struct sbdpd_coeffs *coeffs)
 {
 	if (radio->ops.get)
@@ -72,9 +93,11 @@ int sbdpd_radio_set(struct sbdpd_radio *radio, const struct sbdpd_coeffs *coeffs
 	static const struct sbdpd_pilot no_pilot;
 	int err = sbdpd_coeffs_check(&radio->plan, coeffs, pilot);
 
+	if (!err && pilot && pilot->amplitude)
+		err = check_cancelled(radio);
 	if (!err)
 		err = radio->ops.set(radio->context, coeffs, pilot ?: &no_pilot);
-	if (!err)
+	if (!err && !radio->ops.get)
 		radio->last_set = *coeffs;
 	return err;
 }
@@ -87,7 +110,8 @@ int sbdpd_radio_capture(struct sbdpd_radio *radio, const struct sbdpd_capture_re
 	*capture = (struct sbdpd_capture){ 0 };
 	if (request->band >= SBDPD_BANDS || !(request->duration_s > 0) || !(request->width_hz > 0))
 		return sbdpd_fail(EINVAL, "a capture needs a sub-band, a width and a length");
-	err = radio->ops.capture(radio->context, request, capture);
+	err = check_cancelled(radio) ?: radio->ops.capture(radio->context, request, capture);
+	err = check_cancelled(radio) ?: err;
 	if (err || capture->flags || (request->reference_only && capture->carriers))
 		return err;
 	if (!capture->carriers || !capture->observation || !(capture->rate_hz > 0) ||

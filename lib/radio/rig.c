@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* A radio made of a user's command, which plays one file and records another. */
-#include <dirent.h>
 #include <limits.h>
 #include <math.h>
 #include <stdio.h>
@@ -13,9 +12,11 @@
 
 #include "core/error.h"
 #include "core/rate.h"
+#include "core/temporary.h"
 #include "io/number.h"
 #include "radio/command.h"
 #include "radio/playback.h"
+#include "radio/radio.h"
 
 #define ARGUMENTS	4
 /* A recording must last this share of the stream that was played. */
@@ -28,7 +29,9 @@ struct rig {
 	double max_rate_hz;
 	char **words;
 	size_t word_count;
+	struct sbdpd_patience patience;
 	char folder[PATH_MAX - 32];
+	unsigned int folder_ticket;
 	struct sbdpd_signal recording;
 };
 
@@ -41,19 +44,6 @@ static double true_rate(const struct rig *rig, double planned_hz)
 static double plan_scale(const struct rig *rig)
 {
 	return rig->playback.plan.dac_rate_hz / rig->dac_rate_hz;
-}
-
-/* A recording left from the last capture must never pass for this one's. */
-static void empty_folder(const struct rig *rig)
-{
-	DIR *folder = opendir(rig->folder);
-	const struct dirent *entry;
-
-	if (!folder)
-		return;
-	while ((entry = readdir(folder)))
-		unlinkat(dirfd(folder), entry->d_name, 0);
-	closedir(folder);
 }
 
 static int write_stream(const char *path, const int16_t *iq, size_t count, double rate_hz)
@@ -137,12 +127,13 @@ static int rig_capture(void *context, const struct sbdpd_capture_request *reques
 	err = write_streams(rig, tx);
 	if (!err) {
 		memcpy(rig->words + rig->word_count, arguments, sizeof(arguments));
-		err = sbdpd_command_run(rig->words);
+		err = sbdpd_command_run(rig->words, rig->patience);
 		memset(rig->words + rig->word_count, 0, sizeof(arguments));
 	}
 	if (!err)
 		err = read_recording(rig, rx, capture);
-	empty_folder(rig);
+	/* A recording left from this capture must never pass for the next one's. */
+	sbdpd_empty_folder(rig->folder);
 	return err;
 }
 
@@ -152,6 +143,7 @@ static void rig_release(void *context)
 
 	if (rig->folder[0])
 		rmdir(rig->folder);
+	sbdpd_temporary_forget(&rig->folder_ticket);
 	sbdpd_playback_release(&rig->playback);
 	free(rig->recording.samples);
 	free(rig->words);
@@ -164,23 +156,27 @@ static int make_folder(struct rig *rig)
 
 	base = base && *base ? base : "/tmp";
 	snprintf(rig->folder, sizeof(rig->folder), "%s/sbdpd-XXXXXX", base);
-	if (mkdtemp(rig->folder))
+	if (mkdtemp(rig->folder)) {
+		rig->folder_ticket = sbdpd_temporary_add(rig->folder);
 		return 0;
+	}
 	rig->folder[0] = 0;
 	return sbdpd_fail(errno, "no folder for the rig's files can be made in %s: %s; set TMPDIR",
 			  base, strerror(errno));
 }
 
+static const struct sbdpd_radio_ops ops = {
+	.set = sbdpd_playback_set,
+	.capture = rig_capture,
+	.release = rig_release,
+};
+
 struct sbdpd_radio *sbdpd_radio_new_rig_at(const struct sbdpd_plan *plan, double dac_rate_hz,
 					   const int16_t *input, size_t samples,
 					   const char *command, double max_rate_hz)
 {
-	static const struct sbdpd_radio_ops ops = {
-		.set = sbdpd_playback_set,
-		.capture = rig_capture,
-		.release = rig_release,
-	};
 	struct rig *rig = calloc(1, sizeof(*rig));
+	struct sbdpd_radio *radio;
 	int err;
 
 	if (!rig) {
@@ -197,11 +193,27 @@ struct sbdpd_radio *sbdpd_radio_new_rig_at(const struct sbdpd_plan *plan, double
 				 sbdpd_number_format(dac_rate_hz).text, plan->dac_rate_hz);
 	if (!err)
 		err = make_folder(rig);
-	if (!err)
-		return sbdpd_radio_new(plan, &ops, rig);
-	rig_release(rig);
-	errno = -err;
-	return NULL;
+	if (err) {
+		rig_release(rig);
+		errno = -err;
+		return NULL;
+	}
+	radio = sbdpd_radio_new(plan, &ops, rig);
+	if (radio)
+		rig->patience = (struct sbdpd_patience){
+			.timeout_s = INFINITY, .cancelled = sbdpd_radio_cancel_flag(radio),
+		};
+	return radio;
+}
+
+int sbdpd_radio_set_rig_timeout(struct sbdpd_radio *radio, double timeout_s)
+{
+	struct rig *rig = sbdpd_radio_context(radio, &ops);
+
+	if (!rig || !(timeout_s >= 0))
+		return sbdpd_fail(EINVAL, "only a rig takes a timeout, of 0 s or more");
+	rig->patience.timeout_s = timeout_s ?: INFINITY;
+	return 0;
 }
 
 struct sbdpd_radio *sbdpd_radio_new_rig(const struct sbdpd_plan *plan, const int16_t *input,

@@ -37,7 +37,7 @@ static struct sbdpd_capture observe(struct sbdpd_receiver *receiver, double cent
 
 	OK(tune(receiver, centre_hz));
 	OK(sbdpd_recording_start(&recording, receiver, 1e-4));
-	OK(sbdpd_recording_finish(&recording, receiver, &capture));
+	OK(sbdpd_recording_finish(&recording, receiver, NULL, &capture));
 	ASSERT_EQ(capture.flags, 0);
 	ASSERT_DOUBLE_GE(capture.observed_samples, 1e-4 * capture.rate_hz);
 	return capture;

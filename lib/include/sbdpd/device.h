@@ -165,6 +165,22 @@ SBDPD_API int sbdpd_device_set(struct sbdpd_device *device,
 			       struct sbdpd_device_update *update);
 
 /**
+ * sbdpd_device_set_if() - update a device, unless it was updated since it was read
+ * @device: the device
+ * @change: what to change
+ * @generation: from the &struct sbdpd_device_info that @change rests on
+ * @update: as for sbdpd_device_set()
+ *
+ * The module of release 0.1.0 cannot compare generations. The library then does so just
+ * before the update, and misses another that falls between the two.
+ *
+ * Return: 0, -EAGAIN if the device has another generation, or another negative errno value.
+ */
+SBDPD_API int sbdpd_device_set_if(struct sbdpd_device *device,
+				  const struct sbdpd_device_change *change, uint32_t generation,
+				  struct sbdpd_device_update *update);
+
+/**
  * sbdpd_device_wait_on_underrun() - choose what happens when the writer falls behind
  * @device: the device
  * @wait: false to send silence and count an underrun, as a DAC with its own clock needs;

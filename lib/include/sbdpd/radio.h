@@ -144,6 +144,18 @@ SBDPD_API struct sbdpd_radio *sbdpd_radio_new_rig_at(const struct sbdpd_plan *pl
 						     double max_rate_hz);
 
 /**
+ * sbdpd_radio_set_rig_timeout() - limit how long a rig's command may run for one capture
+ * @radio: a radio from sbdpd_radio_new_rig(), which starts with no limit
+ * @timeout_s: the limit, or 0 for none
+ *
+ * A command that runs longer is ended with all that it started, and the capture fails with
+ * -ETIMEDOUT.
+ *
+ * Return: 0, or -EINVAL.
+ */
+SBDPD_API int sbdpd_radio_set_rig_timeout(struct sbdpd_radio *radio, double timeout_s);
+
+/**
  * sbdpd_radio_new_model() - make a radio from an amplifier model and the simulated receiver
  * @plan: the plan
  * @input: what to send, laid out as in &struct sbdpd_buffers; it must outlive the radio
@@ -180,6 +192,16 @@ SBDPD_API struct sbdpd_radio *sbdpd_radio_new_impaired(const struct sbdpd_plan *
  * @radio: the radio, or NULL
  */
 SBDPD_API void sbdpd_radio_free(struct sbdpd_radio *radio);
+
+/**
+ * sbdpd_radio_cancel() - stop a radio's captures for good
+ * @radio: the radio
+ *
+ * It is safe in a signal handler and from any thread. A capture that is waiting for a device
+ * or a rig ends. That one, every later one and any attempt to set a pilot fail with
+ * -ECANCELED. Coefficients can still be read and set, so that they can be put back.
+ */
+SBDPD_API void sbdpd_radio_cancel(struct sbdpd_radio *radio);
 
 /**
  * sbdpd_radio_plan() - the plan that a radio transmits under

@@ -57,6 +57,17 @@ SBDPD_API struct sbdpd_receiver *sbdpd_receiver_open(struct sbdpd_device *device
 						     const struct sbdpd_receiver_options *options);
 
 /**
+ * sbdpd_receiver_restore() - put a receiver's settings back, for a program that is about to exit
+ * @receiver: the receiver, which can then only be closed
+ *
+ * It frees nothing. So once the radio is cancelled, another thread may call it while the
+ * learner is still at work on the last capture.
+ *
+ * Return: 0, or a negative errno value.
+ */
+SBDPD_API int sbdpd_receiver_restore(const struct sbdpd_receiver *receiver);
+
+/**
  * sbdpd_receiver_close() - put a receiver's LO, rate, width and gain back as they were
  * @receiver: the receiver, or NULL
  */
@@ -76,7 +87,12 @@ SBDPD_API double sbdpd_receiver_tx_lo_hz(const struct sbdpd_receiver *receiver);
  * @receiver: the receiver; it must outlive the radio
  *
  * Some program has to stream to the device meanwhile. The radio's calls fail with -ESTALE
- * once the device has another plan, and with -EINTR when a signal ends a wait.
+ * once the device has another plan, and with -EINTR when SIGINT or SIGTERM ends a wait. Other
+ * signals do not disturb it. A second thread may call sbdpd_radio_set() at any time.
+ *
+ * Other programs win. Once one has changed the coefficients or the mask, sets and captures
+ * change nothing but to turn this radio's pilot off, and fail with -EAGAIN until
+ * sbdpd_radio_get() has been called again. While the pilot is on, any update of theirs counts.
  *
  * Return: the radio, or NULL.
  */

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A radio's use of a device's coefficients, which lapses when another program changes them. */
+#ifndef SBDPD_RADIO_LEASE_H
+#define SBDPD_RADIO_LEASE_H
+
+#include <pthread.h>
+
+#include <sbdpd/device.h>
+
+/**
+ * struct sbdpd_lease - what the radio last knew of its device
+ * @lock: guards the rest, and the device's socket
+ * @device: the device
+ * @plan: its plan
+ * @coeffs: its coefficients, as it reports them
+ * @foreign_updates: how many updates other programs had made
+ * @piloting: our pilot is on
+ * @lapsed: another program has changed the coefficients or the mask
+ */
+struct sbdpd_lease {
+	pthread_mutex_t lock;
+	struct sbdpd_device *device;
+	struct sbdpd_plan plan;
+	struct sbdpd_coeffs coeffs;
+	uint32_t foreign_updates;
+	bool piloting;
+	bool lapsed;
+};
+
+/* Release also after a failure. */
+int sbdpd_lease_init(struct sbdpd_lease *lease, struct sbdpd_device *device,
+		     const struct sbdpd_plan *plan);
+void sbdpd_lease_release(struct sbdpd_lease *lease);
+
+/* Accepts whatever the device has now. */
+int sbdpd_lease_renew(struct sbdpd_lease *lease, struct sbdpd_coeffs *coeffs);
+
+/* Once the lease has lapsed, each of these only stops our pilot, and fails with -EAGAIN. */
+int sbdpd_lease_check(struct sbdpd_lease *lease, struct sbdpd_device_info *info);
+int sbdpd_lease_set(struct sbdpd_lease *lease, const struct sbdpd_coeffs *coeffs,
+		    const struct sbdpd_pilot *pilot);
+
+#endif
