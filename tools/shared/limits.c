@@ -10,6 +10,16 @@
 #define MAX_LIMITS	64
 #define MAX_TEXT	200
 
+enum reading { UNSAID, RADIO_FREQUENCIES, OFFSETS };
+
+/* A range as the user wrote it. */
+struct range {
+	const char *option;
+	const char *text;
+	enum reading reading;
+};
+
+static struct range limit_ranges[MAX_LIMITS], own_range;
 static struct sbdpd_limit limit_list[MAX_LIMITS];
 static struct sbdpd_limits given = {
 	.limit = limit_list,
@@ -30,15 +40,30 @@ static char *cut(char *text, const char *separator)
 	return at + strlen(separator);
 }
 
-/* Reads "LOW:HIGH" or "LOW..HIGH". */
-static int parse_range(char *text, double *low_hz, double *high_hz)
+static enum reading take_reading(char **text)
 {
-	const char *high = cut(text, "..") ?: cut(text, ":");
+	static const char *const words[] = { [RADIO_FREQUENCIES] = "rf:", [OFFSETS] = "offset:" };
 
+	for (enum reading reading = RADIO_FREQUENCIES; reading <= OFFSETS; reading++) {
+		if (!strncasecmp(*text, words[reading], strlen(words[reading]))) {
+			*text += strlen(words[reading]);
+			return reading;
+		}
+	}
+	return UNSAID;
+}
+
+/* Reads "LOW:HIGH" or "LOW..HIGH", perhaps after "rf:" or "offset:". */
+static int parse_range(char *text, struct range *range, double *low_hz, double *high_hz)
+{
+	const char *high;
+
+	range->reading = take_reading(&text);
+	high = cut(text, "..") ?: cut(text, ":");
 	if (!high || sbdpd_number_parse(text, "Hz", low_hz) ||
 	    sbdpd_number_parse(high, "Hz", high_hz))
 		return -1;
-	return *low_hz < *high_hz ? 0 : -1;
+	return *low_hz < *high_hz && (range->reading != RADIO_FREQUENCIES || *low_hz >= 0) ? 0 : -1;
 }
 
 /* Reads "-30", "-30 dBm/MHz" or "-36dBm/100kHz". */
@@ -61,6 +86,7 @@ static int parse_level(char *text, struct sbdpd_limit *limit)
 static int take_limit(const char *text)
 {
 	struct sbdpd_limit limit = { .low_hz = -INFINITY, .high_hz = INFINITY };
+	struct range range = { .option = "--limit", .text = text };
 	char copy[MAX_TEXT], *level;
 	bool bad = snprintf(copy, sizeof(copy), "%s", text) >= MAX_TEXT;
 
@@ -69,11 +95,12 @@ static int take_limit(const char *text)
 	level = strrchr(copy, ':');
 	if (level) {
 		*level++ = 0;
-		bad |= parse_range(copy, &limit.low_hz, &limit.high_hz) != 0;
+		bad |= parse_range(copy, &range, &limit.low_hz, &limit.high_hz) != 0;
 	}
 	if (bad || parse_level(level ?: copy, &limit))
-		return cli_usage("--limit '%s' is not like -30dBm/MHz or 1930M:1995M:-50dBm/MHz",
+		return cli_usage("--limit '%s' is not like -30dBm/MHz or rf:1930M:1995M:-50dBm/MHz",
 				 text);
+	limit_ranges[given.count] = range;
 	limit_list[given.count++] = limit;
 	return CLI_OK;
 }
@@ -82,9 +109,10 @@ static int take_own_band(const char *text)
 {
 	char copy[MAX_TEXT];
 
+	own_range = (struct range){ .option = "--own-band", .text = text };
 	if (snprintf(copy, sizeof(copy), "%s", text) >= MAX_TEXT ||
-	    parse_range(copy, &given.own_low_hz, &given.own_high_hz))
-		return cli_usage("--own-band '%s' is not a range like 1932.5M:1937.5M", text);
+	    parse_range(copy, &own_range, &given.own_low_hz, &given.own_high_hz))
+		return cli_usage("--own-band '%s' is not a range like rf:1932.5M:1937.5M", text);
 	return CLI_OK;
 }
 
@@ -92,8 +120,9 @@ const struct cli_option cli_limit_options[] = {
 	CLI_NUMBER("power", "DBM", "dBm", &given.power_dbm,
 		   "both carriers' power at the amplifier's output", .min = -100, .max = 100),
 	CLI_EACH("limit", "[LOW:HIGH:]LEVEL", take_limit,
-		 "an emission limit such as -30dBm/MHz, anywhere or in a range; repeatable"),
-	CLI_EACH("own-band", "LOW:HIGH", take_own_band, "the own receiver's band"),
+		 "a limit such as -30dBm/MHz; a range may follow rf: or offset:; repeatable"),
+	CLI_EACH("own-band", "LOW:HIGH", take_own_band,
+		 "the own receiver's band, likewise after rf: or offset:"),
 	CLI_DB("isolation", &given.isolation_db, "the duplexer's isolation in that band",
 	       .min = 0, .max = 200),
 	CLI_DB("noise-figure", &given.noise_figure_db, "the own receiver's noise figure",
@@ -117,20 +146,56 @@ double cli_power_dbm(void)
 	return given.power_dbm;
 }
 
-/* A range is a radio frequency if it lies nearer to the LO than to 0, and else an offset. */
-static int make_offsets(const struct cli_loop *loop, double *low_hz, double *high_hz)
+static bool covers_a_band(const struct sbdpd_plan *plan, double low_hz, double high_hz)
+{
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
+		struct sbdpd_band_info info = sbdpd_plan_band(plan, band);
+
+		if (sbdpd_plan_bands(plan) >> band & 1 &&
+		    low_hz < info.centre_hz + info.width_hz / 2 &&
+		    high_hz > info.centre_hz - info.width_hz / 2)
+			return true;
+	}
+	return false;
+}
+
+/*
+ * A range is of radio frequencies if it ends nearer to the LO than to 0, or with no LO known,
+ * if it starts beyond every spur. The guess is named, unless nothing else could be meant.
+ */
+static enum reading guess(const struct cli_loop *loop, const struct range *range, double low_hz,
+			  double high_hz)
 {
 	const struct sbdpd_plan *plan = sbdpd_radio_plan(loop->radio);
 	struct sbdpd_band_info last = sbdpd_plan_band(plan, SBDPD_IM11_UPPER);
+	bool beyond = low_hz > fmax(last.centre_hz + last.width_hz, plan->dac_rate_hz);
 
-	if (loop->lo_hz && *high_hz > loop->lo_hz / 2 && *low_hz >= 0) {
+	if (low_hz < 0)
+		return OFFSETS;
+	if (loop->lo_hz ? high_hz <= loop->lo_hz / 2 : !beyond) {
+		cli_warn("%s '%s' is read as offsets from the LO; put offset: before it to confirm that, or rf: for radio frequencies",
+			 range->option, range->text);
+		return OFFSETS;
+	}
+	if (!beyond)
+		cli_warn("%s '%s' is read as radio frequencies; put rf: before it to confirm that, or offset: for offsets from the LO",
+			 range->option, range->text);
+	return RADIO_FREQUENCIES;
+}
+
+static int make_offsets(const struct cli_loop *loop, const struct range *range, double *low_hz,
+			double *high_hz)
+{
+	if ((range->reading ?: guess(loop, range, *low_hz, *high_hz)) == RADIO_FREQUENCIES) {
+		if (!loop->lo_hz)
+			return cli_usage("the range from %s needs the transmitter's LO; %s",
+					 cli_hz(*low_hz).text, "give --tx-lo");
 		*low_hz -= loop->lo_hz;
 		*high_hz -= loop->lo_hz;
-	} else if (!loop->lo_hz &&
-		   *low_hz > fmax(last.centre_hz + last.width_hz, plan->dac_rate_hz)) {
-		return cli_usage("the range from %s needs the transmitter's LO; give --tx-lo",
-				 cli_hz(*low_hz).text);
 	}
+	if (!covers_a_band(sbdpd_radio_plan(loop->radio), *low_hz, *high_hz))
+		cli_warn("%s '%s' covers no sub-band that the DAC reaches, so nothing is held against it",
+			 range->option, range->text);
 	return CLI_OK;
 }
 
@@ -147,9 +212,10 @@ int cli_limits(const struct cli_loop *loop, const struct sbdpd_limits **limits)
 	if (isnan(given.power_dbm))
 		return cli_usage("limits need the transmit power; give --power in dBm");
 	for (size_t i = 0; i < given.count && !status; i++)
-		status = make_offsets(loop, &limit_list[i].low_hz, &limit_list[i].high_hz);
+		status = make_offsets(loop, &limit_ranges[i], &limit_list[i].low_hz,
+				      &limit_list[i].high_hz);
 	if (own && !status)
-		status = make_offsets(loop, &given.own_low_hz, &given.own_high_hz);
+		status = make_offsets(loop, &own_range, &given.own_low_hz, &given.own_high_hz);
 	if (status)
 		return status;
 	*limits = &given;
