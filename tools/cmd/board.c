@@ -58,6 +58,8 @@ static int run(char **operands)
 {
 	const char *action = operands[0], *preset = operands[1];
 
+	/* A board should not be left half set up. */
+	cli_catch_signals();
 	if (!strcmp(action, "setup") && preset)
 		return setup(preset);
 	if (!strcmp(action, "list") && !preset)

@@ -9,6 +9,9 @@ static int parse_bands(char **operands, uint32_t *mask)
 
 		if (sbdpd_mask_parse(*operands, &some))
 			return cli_usage("%s", sbdpd_last_error());
+		if (!some)
+			return cli_usage("\"%s\" names no sub-band; give one, or no word for all",
+					 *operands);
 		*mask |= some;
 	}
 	return CLI_OK;

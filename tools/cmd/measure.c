@@ -117,7 +117,7 @@ static int apply(struct sbdpd_radio *radio, const struct sbdpd_profile *profile)
 static int run(char **operands)
 {
 	const struct sbdpd_limits *limits = NULL;
-	struct cli_loop loop = { .profile_path = profile_path };
+	struct cli_loop loop = { .profile_path = profile_path, .only_looks = true };
 	int status;
 
 	if (profile_path && !cli_loop_on_files())

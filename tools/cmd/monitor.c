@@ -92,4 +92,5 @@ CLI_COMMAND(monitor,
 	    .examples = { { "Watch a tracker work", "sbdpd monitor" },
 			  { "Wait for the next event", "sbdpd monitor --count 1 --json" } },
 	    .json = true,
+	    .endless = true,
 	    .run = run)

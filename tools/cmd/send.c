@@ -276,4 +276,5 @@ CLI_COMMAND(send,
 		  "sbdpd send --composite both.sigmf-meta --loop" },
 		{ "From another program",
 		  "modem | sbdpd send --composite - --input-format cs16 --input-rate 61.44M" } },
+	    .endless = true,
 	    .run = run)

@@ -229,4 +229,5 @@ CLI_COMMAND(simulate,
 		  "sbdpd simulate --realistic --offset 150k" },
 		{ "Let the amplifier warm up", "sbdpd simulate --drift-gain 1 --drift-phase 20" },
 		{ "Use your own amplifier", "sbdpd simulate --amplifier model.json" } },
+	    .endless = true,
 	    .run = run)

@@ -204,4 +204,5 @@ CLI_COMMAND(track,
 		  "sbdpd track --profile state.json --auto --power 23 --limit -30dBm/MHz" },
 	    },
 	    .json = true,
+	    .endless = true,
 	    .run = run)

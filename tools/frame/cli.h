@@ -107,6 +107,7 @@ struct cli_example {
  * @options: ends with CLI_END; may be NULL
  * @examples: at least one
  * @json: it reports, and so takes --json
+ * @endless: a signal is an ordinary way to end it, and no failure
  * @run: gets the operands, which end with NULL, and returns the exit status
  * @next: the frame's
  */
@@ -118,11 +119,15 @@ struct cli_command {
 	const struct cli_option *options;
 	struct cli_example examples[5];
 	bool json;
+	bool endless;
 	int (*run)(char **operands);
 	struct cli_command *next;
 };
 
 void cli_register(struct cli_command *command);
+
+/* The subcommand that is running, or NULL. */
+extern const struct cli_command *cli_current;
 
 #define CLI_COMMAND(id, ...)								\
 	static void __attribute__((constructor)) register_##id(void)			\
@@ -172,8 +177,17 @@ struct cli_text cli_bands(uint32_t mask);	/* "im3+,im3-", or "none" */
 /* Refuses to send samples to a terminal, or to where --json prints. Returns an exit status. */
 int cli_check_sample_output(const char *path);
 
-/* From this call on, SIGINT, SIGTERM and SIGHUP only interrupt system calls and set a flag. */
+/*
+ * From this call on, SIGINT, SIGTERM and SIGHUP interrupt system calls and set a flag. If the
+ * subcommand is still running a second later, the frame calls its rescue and exits.
+ */
 void cli_catch_signals(void);
 bool cli_interrupted(void);
+
+struct sbdpd_radio;
+
+/* Each takes NULL, to be given before the object is freed. @call runs in another thread. */
+void cli_cancel_on_signal(struct sbdpd_radio *radio);
+void cli_set_rescue(void (*call)(void *context), void *context);
 
 #endif

@@ -10,8 +10,6 @@
 
 /* In order of name. */
 extern struct cli_command *cli_commands;
-/* The subcommand that is running, or NULL. */
-extern const struct cli_command *cli_current;
 
 const struct cli_command *cli_find_command(const char *name);
 /* Prints that there is no subcommand @name, and returns CLI_USAGE. */
@@ -32,6 +30,9 @@ bool cli_wants_help(char **words);
 
 /* Keeps in @best whichever of it and @candidate is the likelier meaning of @typed, if any. */
 void cli_suggest(const char *typed, const char *candidate, const char **best);
+
+/* Until cli_catch_signals(), a signal removes temporary files and kills the process. */
+void cli_init_signals(void);
 
 void cli_print_overview(void);
 void cli_print_help(const struct cli_command *command);

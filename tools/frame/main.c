@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -7,8 +6,6 @@
 
 struct cli_command *cli_commands;
 const struct cli_command *cli_current;
-
-static volatile sig_atomic_t interrupted;
 
 void cli_register(struct cli_command *command)
 {
@@ -38,25 +35,6 @@ int cli_no_such_command(const char *name)
 	if (best)
 		return cli_usage("there is no subcommand \"%s\"; did you mean \"%s\"?", name, best);
 	return cli_usage("there is no subcommand \"%s\"", name);
-}
-
-static void note_signal(int number)
-{
-	interrupted = 1;
-}
-
-void cli_catch_signals(void)
-{
-	const struct sigaction action = { .sa_handler = note_signal };
-
-	sigaction(SIGINT, &action, NULL);
-	sigaction(SIGTERM, &action, NULL);
-	sigaction(SIGHUP, &action, NULL);
-}
-
-bool cli_interrupted(void)
-{
-	return interrupted;
 }
 
 static int dispatch(char **words)
@@ -92,8 +70,7 @@ int main(int argc, char **argv)
 {
 	int status;
 
-	/* A limit on the size of files is then an error like a full disk, and no crash. */
-	signal(SIGXFSZ, SIG_IGN);
+	cli_init_signals();
 	status = dispatch(argv + (argc > 0));
 	cli_progress_clear();
 	if ((fflush(stdout) || ferror(stdout)) && !status)

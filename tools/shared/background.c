@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -16,14 +18,19 @@ const struct cli_option cli_background_options[] = {
 
 static int await_child(pid_t child, int fd)
 {
+	ssize_t got;
 	int status;
 	char byte;
 
-	if (read(fd, &byte, 1) == 1) {
+	cli_catch_signals();
+	/* Nobody has been told the child's id yet, so a signal is passed on. */
+	while ((got = read(fd, &byte, 1)) < 0 && errno == EINTR)
+		kill(child, SIGTERM);
+	if (got == 1) {
 		printf("%d\n", (int)child);
 		return CLI_OK;
 	}
-	if (waitpid(child, &status, 0) == child && WIFEXITED(status))
+	if (TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) == child && WIFEXITED(status))
 		return WEXITSTATUS(status);
 	return cli_fail("the background process was killed as it started");
 }

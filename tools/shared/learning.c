@@ -16,7 +16,7 @@
 #define PAPER_ORDER	9
 
 static const char *rig, *amplifier_name;
-static double rig_max_rate_hz, drive_db;
+static double rig_max_rate_hz, rig_timeout_s = 120, drive_db;
 static bool automatic;
 struct sbdpd_learn_options cli_learning;
 
@@ -25,6 +25,8 @@ static const struct cli_option stand_in_options[] = {
 		 "run this for each capture, adding TX.sigmf-meta RX.sigmf-meta CENTRE_HZ RATE_HZ"),
 	CLI_HZ("rig-max-rate", &rig_max_rate_hz, "the rig's highest recording rate [the DAC's]",
 	       .min = 1, .max = 1e12),
+	CLI_SECONDS("rig-timeout", &rig_timeout_s,
+		    "end the command if one capture takes longer; 0 for never [120]", .max = 1e6),
 	CLI_TEXT("amplifier", "MODEL", &amplifier_name,
 		 "use a model file from 'sbdpd fit', or a built-in model"),
 	CLI_DB("drive", &drive_db, "drive the model this much harder [0]", .min = -60, .max = 60),
@@ -87,13 +89,17 @@ bool cli_loop_on_files(void)
 
 static int open_stand_in(struct cli_loop *loop, const struct sbdpd_plan *plan, size_t samples)
 {
+	cli_catch_signals();
 	if (rig)
 		loop->radio = sbdpd_radio_new_rig_at(plan, cli_dac_rate(plan, loop->profile),
 						     loop->input, samples, rig, rig_max_rate_hz);
 	else
 		loop->radio = sbdpd_radio_new_model(plan, loop->input, samples, loop->amplifier,
 						    NULL);
-	return loop->radio ? CLI_OK : cli_fail_library();
+	if (!loop->radio || (rig && sbdpd_radio_set_rig_timeout(loop->radio, rig_timeout_s)))
+		return cli_fail_library();
+	cli_cancel_on_signal(loop->radio);
+	return CLI_OK;
 }
 
 static int match_profile(const struct cli_loop *loop, const struct sbdpd_plan *plan)
@@ -140,11 +146,61 @@ static int open_on_files(struct cli_loop *loop, struct sbdpd_plan *plan, uint32_
 	return status ?: open_stand_in(loop, plan, (size_t)samples);
 }
 
+/* The old plan and its coefficients come back if the new plan came to nothing. */
+static void undo_replan(const struct cli_loop *loop)
+{
+	struct sbdpd_device_change change = { .plan = &loop->found.plan,
+					      .coeffs = &loop->found.coeffs };
+	struct sbdpd_device_info info;
+	struct sbdpd_device *device;
+	bool undone;
+
+	if (!loop->replanned || !loop->found.plan.dac_rate_hz)
+		return;
+	/* The rescue runs beside the main thread, so it needs a socket of its own. */
+	device = sbdpd_device_open(sbdpd_device_name(loop->live.device));
+	undone = device && !sbdpd_device_get(device, &info, NULL) && !info.mask &&
+		 !sbdpd_device_set_if(device, &change, info.generation, NULL);
+	sbdpd_device_close(device);
+	if (!undone && loop->found.coeffs.mask)
+		cli_warn("the device has a new plan in use, so the old plan's coefficients are gone");
+}
+
+/* A tracker's coefficients are better than those that it found, so they stay. */
+static void rescue(void *context)
+{
+	const struct cli_loop *loop = context;
+
+	if (loop->radio && !cli_current->endless) {
+		static const struct sbdpd_coeffs none;
+
+		sbdpd_radio_set(loop->radio, loop->replanned ? &none : &loop->found.coeffs, NULL);
+	}
+	undo_replan(loop);
+	if (loop->radio)
+		sbdpd_receiver_restore(loop->live.receiver);
+}
+
+static int replan(struct cli_loop *loop, const struct sbdpd_plan *plan)
+{
+	struct sbdpd_device_change change = { .plan = plan };
+
+	if (!memcmp(plan, &loop->found.plan, sizeof(*plan)))
+		return CLI_OK;
+	if (loop->only_looks)
+		return cli_fail("the options differ from the plan of %s; %s",
+				sbdpd_device_name(loop->live.device),
+				"leave them out, or change it with sbdpd plan");
+	if (sbdpd_device_set(loop->live.device, &change, NULL))
+		return cli_fail_library();
+	loop->replanned = true;
+	return CLI_OK;
+}
+
 /* A device that has another plan than the options or the profile is given theirs. */
 static int open_device(struct cli_loop *loop, uint32_t mask)
 {
 	const struct sbdpd_profile *profile = loop->profile;
-	struct sbdpd_device_change change = { 0 };
 	struct sbdpd_device_info info;
 	struct sbdpd_plan plan;
 	int status;
@@ -153,23 +209,22 @@ static int open_device(struct cli_loop *loop, uint32_t mask)
 	if (!loop->live.device)
 		return cli_fail("%s (without a device, give --rig or --amplifier)",
 				sbdpd_last_error());
-	if (sbdpd_device_get(loop->live.device, &info, NULL))
+	if (sbdpd_device_get(loop->live.device, &info, &loop->found.coeffs))
 		return cli_fail_library();
+	loop->found.plan = info.plan;
 	plan = profile && !info.plan.dac_rate_hz ? *sbdpd_profile_plan(profile) : info.plan;
-	if (!plan.dac_rate_hz && !cli_plan_given())
+	if (!plan.dac_rate_hz && (loop->only_looks || !cli_plan_given()))
 		return cli_device_needs_plan(&info);
 	status = cli_plan(&plan, NULL, mask) ?: match_profile(loop, &plan);
 	if (status)
 		return status;
-	change.plan = &plan;
-	if (memcmp(&plan, &info.plan, sizeof(plan)) &&
-	    sbdpd_device_set(loop->live.device, &change, NULL))
-		return cli_fail_library();
-
-	status = cli_radio_open(&loop->live);
+	cli_catch_signals();
+	cli_set_rescue(rescue, loop);
+	status = replan(loop, &plan) ?: cli_radio_open(&loop->live);
 	if (status)
 		return status;
 	loop->radio = loop->live.radio;
+	cli_cancel_on_signal(loop->radio);
 	loop->lo_hz = sbdpd_receiver_tx_lo_hz(loop->live.receiver);
 	return CLI_OK;
 }
@@ -178,12 +233,17 @@ int cli_loop_open(struct cli_loop *loop, uint32_t mask)
 {
 	struct sbdpd_plan plan = { 0 };
 
+	if (!mask && cli_given("bands"))
+		return cli_usage("--bands names no sub-band; %s",
+				 "give one such as im3, or turn all off with 'sbdpd disable'");
 	if (cli_learning.order && !(cli_learning.order & 1))
 		return cli_usage("--order must be odd: 3, 5, 7, 9 or 11");
 	if (rig && amplifier_name)
 		return cli_usage("give --rig or --amplifier, not both");
 	if (!rig && cli_given("rig-max-rate"))
 		return cli_usage("--rig-max-rate needs --rig");
+	if (!rig && cli_given("rig-timeout"))
+		return cli_usage("--rig-timeout needs --rig");
 	if (!amplifier_name && cli_given("drive"))
 		return cli_usage("--drive needs --amplifier");
 	if (!cli_loop_on_files()) {
@@ -206,6 +266,9 @@ int cli_loop_open(struct cli_loop *loop, uint32_t mask)
 
 void cli_loop_close(struct cli_loop *loop)
 {
+	cli_set_rescue(NULL, NULL);
+	cli_cancel_on_signal(NULL);
+	undo_replan(loop);
 	if (loop->radio != loop->live.radio)
 		sbdpd_radio_free(loop->radio);
 	cli_radio_close(&loop->live);

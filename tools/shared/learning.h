@@ -15,20 +15,29 @@ extern const struct cli_option cli_loop_options[];
  * struct cli_loop - the radio that the options name
  * @profile: one that the caller has loaded for the loop to own, or NULL
  * @profile_path: where from
+ * @only_looks: set by a caller that must not change a device's plan
  * @radio: the radio
  * @live: the device and the receiver, if it is a device
  * @amplifier: the model, if it is one
  * @input: what a rig or a model sends
  * @lo_hz: the transmitter's LO, or 0 if it is not known
+ * @found: the plan and the coefficients that the device had
+ * @replanned: it was given another plan
  */
 struct cli_loop {
 	struct sbdpd_profile *profile;
 	const char *profile_path;
+	bool only_looks;
 	struct sbdpd_radio *radio;
 	struct cli_radio live;
 	struct sbdpd_amplifier *amplifier;
 	int16_t *input;
 	double lo_hz;
+	struct {
+		struct sbdpd_plan plan;
+		struct sbdpd_coeffs coeffs;
+	} found;
+	bool replanned;
 };
 
 /* Whether the options name a rig or a model, and not a device. */
@@ -37,7 +46,7 @@ bool cli_loop_is_rig(void);
 
 /*
  * @loop->profile supplies the plan where the options do not. Start from zeros otherwise, and
- * close also after a failure.
+ * close also after a failure. Signals are caught from here on, and cancel the radio.
  */
 int cli_loop_open(struct cli_loop *loop, uint32_t mask);
 void cli_loop_close(struct cli_loop *loop);

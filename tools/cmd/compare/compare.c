@@ -245,7 +245,7 @@ static int run(char **operands)
 	int status;
 
 	if (!result.mask)
-		return cli_usage("--bands needs a sub-band");
+		return cli_usage("--bands needs a sub-band; for no predistortion, --methods none");
 	if (power_plot && !sweep_db)
 		sweep_db = SWEEP_DB;
 	if (parse_methods(method_names ?: all, result.mask, &listed) ||
