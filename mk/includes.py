@@ -29,7 +29,7 @@ TOOLS = ["tools/cmd", "tools/shared", "tools/frame"]
 PUBLIC = "lib/include"
 
 # The folders and files that each folder may include, besides its own.
-MAY_USE = {
+MAY_USE: dict[str, list[str]] = {
     **{name: [*TOOLS[i + 1:], PUBLIC] for i, name in enumerate(TOOLS)},
     **{name: [*list(LIBRARY)[i + 1:], "kernel/engine", "uapi"] for i, name in enumerate(LIBRARY)},
     PUBLIC: ["uapi"],

@@ -292,7 +292,7 @@ static void refine(struct sbdpd_match *match, const struct sbdpd_narrowband *wav
 {
 	size_t length = match->count / BLOCKS;
 	double span_s = (double)(length * BLOCKS) / wave->rate_hz;
-	struct part block[BLOCKS], best_block[BLOCKS];
+	struct part block[BLOCKS], best_block[BLOCKS] = { 0 };
 	double best = -1, best_cycles = 0;
 
 	for (int i = 0; i < SBDPD_SEARCH_PATTERNS && search->pattern[i]; i++) {

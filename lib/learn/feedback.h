@@ -41,8 +41,8 @@ int sbdpd_feedback_narrow(struct sbdpd_narrowband *wave, const struct sbdpd_plac
 
 /*
  * Returns 1 if @wave is flat and steady like a receiver's own noise, 0 if not, or -ENOMEM.
- * @power receives its power within its width.
+ * @in_width receives its power within its width.
  */
-int sbdpd_feedback_is_noise(const struct sbdpd_narrowband *wave, double *power);
+int sbdpd_feedback_is_noise(const struct sbdpd_narrowband *wave, double *in_width);
 
 #endif

@@ -6,6 +6,7 @@
 #define WORTH_OF_REST		0.2
 #define WORTH_OF_CARRIERS	1e-8
 #define WORTH_OF_SPUR		1.6e-4
+#define USUAL_UNCERTAINTY_DB	0.7
 
 /* Sets @left to the spur's power under the best weights of this size. */
 static int try_size(const struct sbdpd_equations *eq, enum sbdpd_basis basis,
@@ -55,7 +56,9 @@ static double margin_under(const struct sbdpd_limits *limits, const struct sbdpd
 
 	sbdpd_equations_predict(eq, weights, &tally);
 	sbdpd_reading_make(&reading, &tally, eq->scale);
-	return sbdpd_reading_likely_margin_db(&reading, limits);
+	/* A verdict will be given at the top of a level's uncertainty. */
+	return sbdpd_reading_likely_margin_db(&reading, limits) -
+	       fmin(sbdpd_db(reading.high / reading.likely), USUAL_UNCERTAINTY_DB);
 }
 
 int sbdpd_order_for_limits(struct sbdpd_size size, unsigned int now,

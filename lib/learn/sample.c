@@ -30,12 +30,12 @@ static int add_capture(struct sbdpd_bands *bands, unsigned int band, bool may_sk
 /* The nth of a recording's @stretches to look at, so that the first few lie far apart. */
 static size_t spread(unsigned int n, size_t stretches)
 {
-	double place = 0, step = 0.5;
+	double place = 0;
 
 	if (stretches <= MANY_CAPTURES)
 		return n;
-	for (; n; n /= 2, step /= 2)
-		place += n & 1 ? step : 0;
+	for (int bit = 0; n >> bit; bit++)
+		place += ldexp(n >> bit & 1, -bit - 1);
 	return (size_t)(place * (double)stretches);
 }
 

@@ -11,7 +11,10 @@
 #include "field.h"
 #include "harness.h"
 
-#define REQUIRE(condition) ASSERT_TRUE(condition) TH_LOG("%s", sbdpd_last_error())
+#define REQUIRE(condition) do {			\
+	ASSERT_TRUE(condition)			\
+		TH_LOG("%s", sbdpd_last_error()); \
+} while (0)
 
 void field_defaults(struct field *field, enum sbdpd_modulation modulation)
 {

@@ -129,7 +129,8 @@ static int print_json(const struct result *result, const struct sbdpd_plan *plan
 	return cli_json_print(json_pack("{so,so,so,so,so,so}", "plan", cli_json_plan(plan),
 					"mask", cli_json_bands(mask),
 					"profile", cli_json_text(output), "bands", bands,
-					"other_bands", others, "breaches", cli_json_bands(breaches)));
+					"other_bands", others,
+					"breaches", cli_json_bands(breaches)));
 }
 
 static void print_row(const struct result *result, unsigned int band)

@@ -126,7 +126,8 @@ int cli_verdict(const struct sbdpd_meter *meter, const struct sbdpd_plan *plan,
 	if (broken)
 		cli_fail("a limit is broken in %s", cli_bands(broken).text);
 	if (unproven)
-		cli_fail("a limit may be broken in %s, which lies within its uncertainty of it or was not seen whole; raise the receiver's gain or rate, or leave more margin",
+		cli_fail("a limit may be broken in %s: the level is too near it, or was not seen "
+			 "whole; raise the receiver's gain or rate, or leave more margin",
 			 cli_bands(unproven).text);
 	return broken || unproven ? CLI_BREACH : CLI_OK;
 }

@@ -135,8 +135,13 @@ static int open_on_files(struct cli_loop *loop, struct sbdpd_plan *plan, uint32_
 	if (!status && !loop->profile && cli_learning.basis == SBDPD_BASIS_PAPER)
 		work_as_the_paper(plan);
 	if (!status) {
-		samples = sbdpd_source_load(source, &loop->input,
-					    MAX_DAC_SAMPLES / sbdpd_plan_timing(plan).ratio);
+		size_t most = MAX_DAC_SAMPLES / sbdpd_plan_timing(plan).ratio;
+		int16_t next[2 * SBDPD_MAX_RATIO];
+
+		samples = sbdpd_source_load(source, &loop->input, most);
+		if (samples > 0 && sbdpd_source_read(source, next, 1) > 0)
+			cli_warn("only the input's first %.3g s is sent, and levels hold for that part",
+				 (double)samples / plan->carrier_rate_hz);
 		status = samples < 0 ? cli_fail_library() : cli_source_confirm(source);
 	}
 	cli_source_close(source);
