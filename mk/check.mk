@@ -5,13 +5,13 @@ export SBDPD_BUILD := $(O)
 
 DEBIAN_12 := $(shell grep -s '^VERSION_CODENAME=bookworm' /etc/os-release)
 NATIVE := $(subst aarch64,arm64,$(subst armv7l,armhf,$(shell uname -m)))
-QUICK_SUITES := unit $(addprefix $(NATIVE):,$(if $(DEBIAN_12),6.1 6.12,host))
+QUICK_SUITES := $(addprefix $(NATIVE):,$(if $(DEBIAN_12),6.1 6.12,host)) unit
 MATRIX := x86_64:6.1 x86_64:6.12 x86_64:6.12-rt arm64:6.1 arm64:6.12 armhf:6.1 armhf:6.12
 SYSTEM_SUITES := $(patsubst selftests/system/test_%.sh,%,$(wildcard selftests/system/test_*.sh))
 
 .PHONY: check check-all check-debug rig demo
 check: need-build+libraries+unit+guest+kselftest+$(NATIVE)
-	@selftests/check $(or $(SUITES),$(QUICK_SUITES))
+	@selftests/check $(or $(SUITES),$(QUICK_SUITES)) $(ALSO)
 
 # Suites run side by side, so the longest go first.
 check-all: need-build+libraries+unit+guest+kselftest+x86_64+arm64+armhf+dts+ynl+rig+deb+installed+released

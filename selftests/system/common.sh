@@ -23,10 +23,10 @@ build_command() {
 	make -s -C "$top" -j"${JOBS:-$(nproc)}" O="${SBDPD_BUILD:-build}" command || exit
 }
 
-# rig_case NAME COMMAND: the rig wants Debian's scipy, whatever python3 is first on the PATH.
+# rig_case FOLDER/NAME COMMAND: the rig wants Debian's scipy, whatever python3 is first on the PATH.
 rig_case() {
 	[[ -e $rig/rig ]] || skip "there is no rig in $rig"
-	PATH=/usr/bin:$PATH python3 "$rig/rig" run "$rig/cases/$1.json" "$PWD" "$2"
+	PATH=/usr/bin:$PATH python3 "$rig/rig" run "$rig/$1.json" "$PWD" "$2"
 }
 
 # Two carriers, a profile with four sub-bands, and in expected.raw the DAC stream for them.

@@ -38,9 +38,22 @@ the_command_has_its_manual() {
 	bash -ec '. "$1"; complete -p sbdpd' - "$prefix/share/bash-completion/completions/sbdpd"
 }
 
+every_link_in_the_manual_leads_somewhere() {
+	local page link pictures=0
+
+	cd "$prefix/share/doc/sbdpd" || return
+	for page in README.md docs/*.md; do
+		while read -r link; do
+			[[ -e $(dirname "$page")/$link ]] || fail "$page links to $link, which is missing"
+			[[ $link != *.svg ]] || pictures=$((pictures + 1))
+		done < <(grep -oP '\]\(\K[^)#:]+(?=[)#])' "$page" || true)
+	done
+	((pictures > 1))
+}
+
 the_command_passes_the_rig() {
 	[[ ! -e $rig/rig ]] || need rig
-	rig_case standard "$prefix/bin/sbdpd"
+	rig_case cases/standard "$prefix/bin/sbdpd"
 }
 
 # DKMS is given folders of its own, so it leaves no tree and no signing key on this machine.
@@ -77,4 +90,5 @@ the_parts_work_together() {
 
 # shellcheck disable=SC2034
 installed_tests=(the_library_exports_its_headers_and_no_more the_command_has_its_manual
-	the_command_passes_the_rig systemd_accepts_the_unit the_parts_work_together)
+	every_link_in_the_manual_leads_somewhere the_command_passes_the_rig
+	systemd_accepts_the_unit the_parts_work_together)
