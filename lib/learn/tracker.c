@@ -34,6 +34,7 @@
  * @logged_dbc: each spur's level when it was last logged
  * @judged: how each stood against the limits then
  * @held: sub-bands that someone else has turned off
+ * @raised: those that someone else has turned on
  * @silent: how many captures in a row had no carriers
  * @pause: the negative errno value for the cause of a pause, or 0
  * @switched: the last visit changed the transmit power
@@ -50,6 +51,7 @@ struct sbdpd_tracker {
 	double logged_dbc[SBDPD_BANDS];
 	enum sbdpd_judgement judged[SBDPD_BANDS];
 	uint32_t held;
+	uint32_t raised;
 	unsigned int silent;
 	int pause;
 	bool switched;
@@ -185,6 +187,26 @@ static bool is_idling(const struct sbdpd_tracker *tracker)
 	return steady && varied;
 }
 
+/* A stored set has no say over what someone else has turned off, or on. */
+static int take_set(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *stored)
+{
+	struct sbdpd_coeffs *coeffs = &tracker->bands.coeffs, next = *stored;
+	int err = 0;
+
+	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++) {
+		if (!(tracker->raised >> band & 1) || next.mask >> band & 1)
+			continue;
+		next.band[band] = coeffs->band[band];
+		next.mask |= coeffs->mask & 1U << band;
+		err = sbdpd_weights_move_peak(&next.band[band], tracker->bands.probe.plan, band,
+					      coeffs->peak, next.peak);
+	}
+	next.mask &= ~tracker->held;
+	if (!err)
+		*coeffs = next;
+	return err;
+}
+
 /* Returns 1 if the transmit power has changed, and the coefficients with it. */
 static int follow_power(struct sbdpd_tracker *tracker)
 {
@@ -204,9 +226,9 @@ static int follow_power(struct sbdpd_tracker *tracker)
 	if (!tracker->switched)
 		return 0;
 	tracker->power_dbfs = known ? set_dbfs : power_dbfs;
-	if (stored)
-		bands->coeffs = *stored;
-	bands->coeffs.mask &= ~tracker->held;
+	err = stored ? take_set(tracker, stored) : 0;
+	if (err)
+		return err;
 	/* Peaks far above the carriers would waste the engine's bits. */
 	if (!known && !first)
 		err = sbdpd_coeffs_move_peak(&bands->coeffs, bands->probe.plan, peak);
@@ -387,6 +409,7 @@ static int give_way(struct sbdpd_tracker *tracker, bool surely)
 		return err;
 	tracker->held |= theirs.mask ? bands->coeffs.mask : SBDPD_MASK_ALL;
 	tracker->held &= ~theirs.mask;
+	tracker->raised = (tracker->raised | ~bands->coeffs.mask) & theirs.mask;
 	tracker->original = theirs;
 	tracker->checked = theirs;
 	tracker->touched = false;

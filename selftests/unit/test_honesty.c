@@ -188,6 +188,7 @@ static struct {
 	unsigned int captures;
 	unsigned int dead_from;
 	double most_width_hz;
+	bool untriggered;
 	struct sbdpd_pilot pilot;
 	bool operated;
 } wiring;
@@ -206,6 +207,18 @@ static int wired_set(void *context, const struct sbdpd_coeffs *coeffs,
 	return wiring.operated ? -EAGAIN : sbdpd_radio_set(field.radio, coeffs, pilot);
 }
 
+/* As when a generator repeats the stream, and the recording starts somewhere in it. */
+static void start_anywhere(struct sbdpd_capture *capture)
+{
+	static float turned[1 << 16];
+	size_t values = 2 * capture->observed_samples, first = 2 * (++wiring.captures * 7919UL);
+
+	ASSERT_LE(values, sizeof(turned) / sizeof(turned[0]));
+	for (size_t i = 0; i < values; i++)
+		turned[i] = capture->observation[(first + i) % values];
+	capture->observation = turned;
+}
+
 static int wired_capture(void *context, const struct sbdpd_capture_request *request,
 			 struct sbdpd_capture *capture)
 {
@@ -218,6 +231,8 @@ static int wired_capture(void *context, const struct sbdpd_capture_request *requ
 	asked.centre_hz = dead ? 40e6 : asked.centre_hz;
 	err = sbdpd_radio_capture(field.radio, &asked, capture);
 	capture->centre_hz = request->centre_hz;
+	if (!err && wiring.untriggered && capture->observed_samples)
+		start_anywhere(capture);
 	return err;
 }
 
@@ -299,6 +314,26 @@ TEST_F(unit, a_cable_pulled_between_two_sub_bands_is_no_quiet_spur)
 	finish();
 }
 
+TEST_F(unit, a_recording_may_start_anywhere_in_a_stream_that_repeats)
+{
+	struct sbdpd_learner *learner;
+	struct sbdpd_radio *radio;
+
+	field_defaults(&field, SBDPD_SCFDMA_QPSK);
+	field.options.capture_s = 4e-3;
+	field.options.mask = 1U << SBDPD_IM3_UPPER;
+	field.simulation.offset_hz = -40e3;
+	wiring.untriggered = true;
+	radio = open_wired();
+	learner = sbdpd_learner_new(radio, &field.options);
+	ASSERT_TRUE(learner && !sbdpd_learner_run(learner))
+		TH_LOG("%s", sbdpd_last_error());
+	ASSERT_DOUBLE_GE(true_dbc(NULL) - true_dbc(sbdpd_learner_coeffs(learner)), 35);
+	sbdpd_learner_free(learner);
+	sbdpd_radio_free(radio);
+	finish();
+}
+
 TEST_F(unit, a_receiver_that_misses_part_of_a_sub_band_proves_nothing)
 {
 	struct sbdpd_radio *radio;
@@ -323,7 +358,7 @@ static void operate(uint32_t mask)
 
 TEST_F(unit, the_operator_wins_over_the_tracker)
 {
-	static const uint32_t masks[] = { 1U << SBDPD_IM3_LOWER, 0, FIELD_IM3 };
+	static const uint32_t masks[] = { FIELD_IM3, 1U << SBDPD_IM3_LOWER, 0, FIELD_IM3 };
 	struct sbdpd_tracker *tracker;
 	struct sbdpd_radio *radio;
 
@@ -342,6 +377,9 @@ TEST_F(unit, the_operator_wins_over_the_tracker)
 			ASSERT_EQ(field_coeffs(&field).mask, masks[m]);
 		}
 		ASSERT_EQ(useful > 0, masks[m] != 0);
+		/* A change of transmit power brings back another set of coefficients. */
+		field.carrier.level_dbfs = m & 1 ? -16 : -19;
+		field_send(&field);
 	}
 	sbdpd_tracker_free(tracker);
 	sbdpd_radio_free(radio);

@@ -59,6 +59,19 @@ a_breach_fails_measure_and_auto_mends_it() {
 	expect_text out margin
 }
 
+every_sub_band_within_reach_is_judged() {
+	carriers
+	set -- --amplifier ninth --rate 30.72M --power 0 --bands im3+ --limit -15M:0:-70
+	expect_status 3 on_files learn "$@" --air-time 4ms -o p.json --json
+	holds "'im3-' in r['breaches'] and r['other_bands'][0]['verdict'] == 'broken'"
+	holds "r['bands'][0]['before_uncertainty_db'] <= 2 and r['bands'][0]['verdict'] == 'met'"
+	expect_status 3 on_files measure "$@" --profile p.json
+	expect_text err "a limit is broken in im3-"
+	expect_text out "+-"
+	on_files track "$@" --interval 0 --visits 2
+	expect_text out "it breaks a limit"
+}
+
 measure_reports_desensitisation() {
 	carriers
 	expect_status 3 on_files measure --amplifier ninth --power 25 --own-band 5M:10M \
@@ -116,5 +129,6 @@ track_saves_and_resumes() {
 
 ktap_run a_model_gives_a_profile_plots_and_a_terminal_spectrum \
 	a_breach_fails_measure_and_auto_mends_it measure_reports_desensitisation \
+	every_sub_band_within_reach_is_judged \
 	bad_limits_are_refused a_rig_that_fails_is_named the_rig_gets_its_words_as_they_are \
 	track_saves_and_resumes
