@@ -140,6 +140,7 @@ void sbdpd_bands_record(struct sbdpd_bands *bands, const struct sbdpd_equations 
 	state->powers = eq->powers;
 	state->uncancelled = eq->uncancelled;
 	state->step_power = 0;
+	state->stale = false;
 	sbdpd_equations_predict(eq, NULL, &state->unaided);
 	if (!state->before.captures)
 		state->before = state->unaided;
@@ -221,15 +222,19 @@ int sbdpd_bands_revert(struct sbdpd_bands *bands, unsigned int band)
 {
 	struct sbdpd_band_state *state = bands->state[band];
 	struct sbdpd_guard *guard = &state->guard;
-	double risen_dbc = state->report.after.level_dbc;
+	double risen_dbc = state->report.after.level_dbc, risen = state->reading[1].high;
 
 	state->after = guard->tally;
+	state->stale = true;
 	sbdpd_bands_read(bands, band);
 	sbdpd_bands_event(bands, SBDPD_EVENT_REVERTED, band,
 			  "%s: the spur rose from %.1f to %.1f dBc; back to %s",
 			  sbdpd_band_name(band), state->report.after.level_dbc, risen_dbc,
 			  guard->on ? "the last good coefficients" : "no predistortion");
 	state->powers.spur = guard->spur;
+	/* The rise may have been this stretch of the signal's, and not the step's. */
+	sbdpd_reading_widen(&state->reading[1],
+			    pow(fmax(sqrt(risen) - sqrt(state->reading[1].high), 0), 2));
 	sbdpd_bands_widen(bands, band, SBDPD_MAX_COUPLING * guard->other_steps);
 	note_step(bands, band, guard->own_steps * guard->own_steps);
 	state->report.outcome = guard->on ? SBDPD_OUTCOME_LEARNT : SBDPD_OUTCOME_NO_GAIN;

@@ -17,6 +17,7 @@
  * @before: the first capture, as if the sub-band had been off
  * @after: the latest capture
  * @unaided: the same, as if the sub-band had been off
+ * @stale: @after is an earlier capture, whose coefficients have come back
  * @reading: the levels of @before and @after
  * @report: for the user, without the history
  */
@@ -29,6 +30,7 @@ struct sbdpd_band_state {
 	struct sbdpd_tally before;
 	struct sbdpd_tally after;
 	struct sbdpd_tally unaided;
+	bool stale;
 	struct sbdpd_reading reading[2];
 	struct sbdpd_band_report report;
 };

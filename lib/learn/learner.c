@@ -188,18 +188,20 @@ static int diagnose_nothing_learnt(const struct sbdpd_learner *learner)
 			  first->after.noise_dbc);
 }
 
-/* The check's level stands unless another sub-band has stepped since, or it saw too little. */
+/* The check's level stands unless coefficients have changed since, or it saw too little. */
 static int settle_level(struct sbdpd_learner *learner, unsigned int band)
 {
 	struct sbdpd_bands *bands = &learner->bands;
-	double unseen = bands->state[band]->model.disturbance;
+	struct sbdpd_band_state *state = bands->state[band];
+	bool changed = state->stale || state->model.disturbance;
 	int result = 0;
 
-	if (unseen)
-		sbdpd_bands_widen(bands, band, SBDPD_MAX_COUPLING * unseen);
-	else if (is_on(learner, band) && !bands->options.air_s &&
-		 sbdpd_level_needs_samples(bands, band))
-		result = sbdpd_sample_level(bands, band);
+	if (changed)
+		sbdpd_bands_widen(bands, band, SBDPD_MAX_COUPLING * state->model.disturbance);
+	if (!is_on(learner, band) || bands->options.air_s || !sbdpd_is_long_recording(bands))
+		return 0;
+	if (changed || !sbdpd_level_is_sure(state))
+		result = sbdpd_sample_level(bands, band, changed);
 	return result < 0 ? result : 0;
 }
 

@@ -39,10 +39,8 @@ void sbdpd_meter_free(struct sbdpd_meter *meter)
 
 static int measure_band(struct sbdpd_bands *bands, unsigned int band)
 {
-	int result;
+	int result = sbdpd_sample_level(bands, band, true);
 
-	bands->state[band]->after = (struct sbdpd_tally){ 0 };
-	result = sbdpd_sample_level(bands, band);
 	return result > 0 ? sbdpd_trouble_fail(result, band) : result;
 }
 

@@ -11,8 +11,9 @@
 /* What is left of a pilot that was this much stronger than the next would count as spur. */
 #define LOUD_PILOT_DB	15
 
-/* Adds a capture to the sub-band's tally. Returns an &enum sbdpd_trouble or an error. */
-static int add_capture(struct sbdpd_bands *bands, unsigned int band, bool may_skip)
+/* Adds a capture to @tally, and reports that. Returns an &enum sbdpd_trouble or an error. */
+static int add_capture(struct sbdpd_bands *bands, unsigned int band, struct sbdpd_tally *tally,
+		       bool may_skip)
 {
 	const struct sbdpd_probe_band *known = &bands->probe.band[band];
 	double pilot_dbc = known->pilot_dbc;
@@ -20,7 +21,8 @@ static int add_capture(struct sbdpd_bands *bands, unsigned int band, bool may_sk
 	int result = sbdpd_loop_observe(bands, band, SBDPD_TO_REPORT, &visit);
 
 	if (!result && !(may_skip && pilot_dbc > known->pilot_dbc + LOUD_PILOT_DB)) {
-		sbdpd_tally_add(&bands->state[band]->after, &visit.signal, &visit.powers, NULL);
+		sbdpd_tally_add(tally, &visit.signal, &visit.powers, NULL);
+		bands->state[band]->after = *tally;
 		sbdpd_bands_read(bands, band);
 	}
 	sbdpd_visit_release(&visit);
@@ -39,32 +41,33 @@ static size_t spread(unsigned int n, size_t stretches)
 	return (size_t)(place * (double)stretches);
 }
 
-static bool is_sure(const struct sbdpd_band_state *state)
+bool sbdpd_is_long_recording(const struct sbdpd_bands *bands)
+{
+	return sbdpd_probe_stretches(&bands->probe) > FEW_CAPTURES;
+}
+
+bool sbdpd_level_is_sure(const struct sbdpd_band_state *state)
 {
 	return state->reading[1].sampling_db <= SURE_DB;
 }
 
-bool sbdpd_level_needs_samples(struct sbdpd_bands *bands, unsigned int band)
-{
-	return !is_sure(bands->state[band]) && sbdpd_probe_stretches(&bands->probe) > FEW_CAPTURES;
-}
-
-int sbdpd_sample_level(struct sbdpd_bands *bands, unsigned int band)
+int sbdpd_sample_level(struct sbdpd_bands *bands, unsigned int band, bool afresh)
 {
 	struct sbdpd_band_state *state = bands->state[band];
 	struct sbdpd_probe *probe = &bands->probe;
 	size_t stretches = sbdpd_probe_stretches(probe);
-	const struct sbdpd_tally *tally = &state->after;
+	struct sbdpd_tally tally = afresh ? (struct sbdpd_tally){ 0 } : state->after;
 	bool first = true;
 
-	while (tally->captures < fmin(stretches ?: MANY_CAPTURES, MANY_CAPTURES)) {
-		bool spiky = stretches && tally->cancelled;
+	while (tally.captures < fmin(stretches ?: MANY_CAPTURES, MANY_CAPTURES)) {
+		bool spiky = stretches && tally.cancelled;
 		int result;
 
-		if (tally->captures >= (spiky ? SPIKY_CAPTURES : FEW_CAPTURES) && is_sure(state))
+		if (tally.captures >= (spiky ? SPIKY_CAPTURES : FEW_CAPTURES) &&
+		    sbdpd_level_is_sure(state))
 			break;
-		sbdpd_probe_aim(probe, spread(tally->captures, stretches) + probe->misses / 3);
-		result = add_capture(bands, band, first);
+		sbdpd_probe_aim(probe, spread(tally.captures, stretches) + probe->misses / 3);
+		result = add_capture(bands, band, &tally, first);
 		if (result == SBDPD_TROUBLE_BELOW_NOISE)
 			break;
 		if (result < 0 || (result && sbdpd_probe_gives_up(probe)))

@@ -5,10 +5,16 @@
 
 #include "learn/bands.h"
 
-/* Whether a recording has much that @band's latest level has not seen, and that could move it. */
-bool sbdpd_level_needs_samples(struct sbdpd_bands *bands, unsigned int band);
+/* Whether the signal is a recording of which one capture sees little. */
+bool sbdpd_is_long_recording(const struct sbdpd_bands *bands);
 
-/* Adds captures to @band's latest tally. Returns an &enum sbdpd_trouble or an error. */
-int sbdpd_sample_level(struct sbdpd_bands *bands, unsigned int band);
+/* Whether more captures would hardly move the latest level. */
+bool sbdpd_level_is_sure(const struct sbdpd_band_state *state);
+
+/*
+ * Adds captures to @band's latest tally, or with @afresh replaces it once there is a capture.
+ * Returns an &enum sbdpd_trouble or an error.
+ */
+int sbdpd_sample_level(struct sbdpd_bands *bands, unsigned int band, bool afresh);
 
 #endif

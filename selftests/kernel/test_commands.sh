@@ -84,7 +84,8 @@ profiles_and_masks() {
 	profile learnt.json
 	sbdpd load --quiet learnt.json
 	sbdpd save saved.json
-	cmp learnt.json saved.json
+	# A device keeps no record of the signal that was learnt on.
+	sed '/"signal_grams"/,/^  }/d; s/^\(  "levels": \[\]\),/\1/' learnt.json | cmp - saved.json
 	sbdpd disable --json IM3- | tr -d ' ' | grep -F '"mask":["im3+"]' >/dev/null
 	sbdpd disable --quiet
 	mask=$(cat /sys/class/sbdpd/sbdpd0/mask)

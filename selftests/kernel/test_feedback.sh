@@ -5,13 +5,14 @@
 # shellcheck source=selftests/kernel/radio.sh
 . "$(dirname "$0")/radio.sh"
 
-# diagnosed TEXT: learning fails with TEXT, and leaves the device and the profile as in kept.json.
+# diagnosed TEXT: learning fails with TEXT, and changes neither the device nor a copy of kept.json.
 diagnosed() {
 	cp kept.json profile.json
+	sbdpd save - >device.json
 	expect_status 1 learn_upper --quiet -o profile.json 2>message
 	expect_text message "$1"
 	cmp profile.json kept.json
-	sbdpd save - | cmp - kept.json
+	sbdpd save - | cmp - device.json
 }
 
 each_fault_is_named_or_corrected() {
