@@ -131,14 +131,14 @@ int sbdpd_look_at_noise(double *density, double *most, struct sbdpd_radio *radio
 	struct sbdpd_narrowband wave = { 0 };
 	struct sbdpd_capture capture;
 	int result = sbdpd_radio_capture(radio, request, &capture);
-	double power = 0;
+	double power = 0, rounding;
 
 	if (!result && !capture.flags && capture.observed_samples)
 		result = sbdpd_feedback_narrow(&wave, place, &capture, false) ?:
 			 sbdpd_feedback_is_noise(&wave, &power);
-	/* Rounding adds less to weak noise alone than it does with a pilot to dither it. */
-	*most = power ? (power + (power < 3 * wave.rounding) * wave.rounding) / wave.width_hz :
-			INFINITY;
+	/* Where noise is too weak to dither it, all of a pilot's rounding may fall in the width. */
+	rounding = power < 3 * wave.rounding ? wave.lsb * wave.lsb / 6 : 0;
+	*most = power ? (power + rounding) / wave.width_hz : INFINITY;
 	*density = result > 0 ? power / wave.width_hz : 0;
 	free(wave.y);
 	/* A rig that cannot be tuned so far has no way to say so but to fail. */
