@@ -1,63 +1,19 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Goes round the sub-bands without end, with a set of coefficients for each transmit power. */
+/* Goes round the sub-bands without end. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include <sbdpd/tracker.h>
-
 #include "core/error.h"
 #include "dsp/vector.h"
 #include "learn/loop.h"
-#include "learn/weights.h"
+#include "learn/tracking.h"
 
-/* Transmit powers this close count as one. */
-#define SAME_POWER_DB	0.6
-/* Straight after a change only a larger one counts, or restless traffic would stop all learning. */
-#define NEW_POWER_DB	2.5
 /* A spur's level is logged when it has moved this far, short of being enough down. */
-#define LOGGED_MOVE_DB		6
+#define LOGGED_MOVE_DB	6
 #define ENOUGH_DB	40
-/* As a power: a constant envelope, with room for a filter's ripple. */
-#define STEADY_CREST	1.6
 #define SILENT_CAPTURES	3
 #define MAX_REVERTS	4
-
-/**
- * struct sbdpd_tracker - one run of tracking
- * @bands: the radio and the sub-bands
- * @profile: @checked, and the sets by transmit power
- * @original: what the radio had before
- * @checked: for each sub-band, the latest coefficients that the guard has passed
- * @band: the sub-band to visit next
- * @power_dbfs: the transmit power that the coefficients are for, or NAN at first
- * @logged_dbc: each spur's level when it was last logged
- * @judged: how each stood against the limits then
- * @held: sub-bands that someone else has turned off
- * @raised: those that someone else has turned on
- * @silent: how many captures in a row had no carriers
- * @pause: the negative errno value for the cause of a pause, or 0
- * @switched: the last visit changed the transmit power
- * @touched: the radio no longer has @original
- * @locked: there has been a useful capture
- */
-struct sbdpd_tracker {
-	struct sbdpd_bands bands;
-	struct sbdpd_profile *profile;
-	struct sbdpd_coeffs original;
-	struct sbdpd_coeffs checked;
-	unsigned int band;
-	double power_dbfs;
-	double logged_dbc[SBDPD_BANDS];
-	enum sbdpd_judgement judged[SBDPD_BANDS];
-	uint32_t held;
-	uint32_t raised;
-	unsigned int silent;
-	int pause;
-	bool switched;
-	bool touched;
-	bool locked;
-};
 
 static int resume(struct sbdpd_tracker *tracker, const struct sbdpd_plan *plan,
 		  const struct sbdpd_profile *from, uint32_t *mask)
@@ -155,114 +111,6 @@ void sbdpd_tracker_free(struct sbdpd_tracker *tracker)
 	free(tracker);
 }
 
-static const struct sbdpd_coeffs *nearest_set(const struct sbdpd_profile *profile,
-					      double power_dbfs, double *set_dbfs)
-{
-	const struct sbdpd_coeffs *nearest = NULL;
-
-	*set_dbfs = INFINITY;
-	for (unsigned int i = 0; i < sbdpd_profile_levels(profile); i++) {
-		double db;
-		const struct sbdpd_coeffs *coeffs = sbdpd_profile_level(profile, i, &db);
-
-		if (fabs(db - power_dbfs) < fabs(*set_dbfs - power_dbfs)) {
-			nearest = coeffs;
-			*set_dbfs = db;
-		}
-	}
-	return nearest;
-}
-
-/* Unmodulated carriers between bursts of traffic are no reason to give up the traffic's peaks. */
-static bool is_idling(const struct sbdpd_tracker *tracker)
-{
-	const struct sbdpd_carrier_stats *stats = &tracker->bands.probe.stats;
-	bool steady = false, varied = false;
-
-	for (int c = 0; c < 2; c++)
-		steady |= stats->peak[c] * stats->peak[c] < STEADY_CREST * stats->power[c];
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		varied |= tracker->bands.state[band] &&
-			  sbdpd_prior_has_envelope(&tracker->bands.state[band]->model.prior);
-	return steady && varied;
-}
-
-/* A stored set has no say over what someone else has turned off, or on. */
-static int take_set(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *stored)
-{
-	struct sbdpd_coeffs *coeffs = &tracker->bands.coeffs, next = *stored;
-	int err = 0;
-
-	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++) {
-		if (!(tracker->raised >> band & 1) || next.mask >> band & 1)
-			continue;
-		next.band[band] = coeffs->band[band];
-		next.mask |= coeffs->mask & 1U << band;
-		err = sbdpd_weights_move_peak(&next.band[band], tracker->bands.probe.plan, band,
-					      coeffs->peak, next.peak);
-	}
-	next.mask &= ~tracker->held;
-	if (!err)
-		*coeffs = next;
-	return err;
-}
-
-/* Returns 1 if the transmit power has changed, and the coefficients with it. */
-static int follow_power(struct sbdpd_tracker *tracker)
-{
-	struct sbdpd_bands *bands = &tracker->bands;
-	const struct sbdpd_carrier_stats *stats = &bands->probe.stats;
-	const uint32_t peak[2] = { sbdpd_peak_for(stats, 0), sbdpd_peak_for(stats, 1) };
-	double power_dbfs = sbdpd_db(stats->active_power), set_dbfs;
-	const struct sbdpd_coeffs *stored = nearest_set(tracker->profile, power_dbfs, &set_dbfs);
-	bool known = fabs(set_dbfs - power_dbfs) <= SAME_POWER_DB;
-	bool first = isnan(tracker->power_dbfs);
-	int err;
-
-	if (!first && is_idling(tracker))
-		return 0;
-	tracker->switched = !(fabs(power_dbfs - tracker->power_dbfs) <=
-			      (tracker->switched ? NEW_POWER_DB : SAME_POWER_DB));
-	if (!tracker->switched)
-		return 0;
-	tracker->power_dbfs = known ? set_dbfs : power_dbfs;
-	err = stored ? take_set(tracker, stored) : 0;
-	if (err)
-		return err;
-	/* Peaks far above the carriers would waste the engine's bits. */
-	if (!known && !first)
-		err = sbdpd_coeffs_move_peak(&bands->coeffs, bands->probe.plan, peak);
-	else
-		err = sbdpd_bands_follow_peak(bands);
-	if (err < 0)
-		return err;
-	tracker->checked = bands->coeffs;
-	tracker->switched = !first;
-	sbdpd_bands_forget(bands);
-	sbdpd_bands_event(bands, SBDPD_EVENT_POWER, tracker->band,
-			  "the carriers are at %.1f dBFS, %s", power_dbfs,
-			  known ? "a level seen before" : "a new level");
-	return 1;
-}
-
-static int store(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *sent)
-{
-	struct sbdpd_coeffs *checked = &tracker->checked;
-	uint32_t bit = 1U << tracker->band;
-	int err = sbdpd_coeffs_move_peak(checked, tracker->bands.probe.plan, sent->peak);
-
-	checked->band[tracker->band] = sent->band[tracker->band];
-	checked->mask = (checked->mask & ~bit) | (sent->mask & bit);
-	if (!err)
-		err = sbdpd_profile_set_coeffs(tracker->profile, checked);
-	if (!err)
-		err = sbdpd_prior_save(&tracker->bands.state[tracker->band]->model.prior,
-				       tracker->profile, tracker->band, checked->peak);
-	if (!err)
-		err = sbdpd_profile_set_level(tracker->profile, tracker->power_dbfs, checked);
-	return err == -ENOSPC ? 0 : err;
-}
-
 static void log_level(struct sbdpd_tracker *tracker, bool on)
 {
 	static const char *const verdicts[] = {
@@ -310,7 +158,7 @@ static int use_capture(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit)
 		sbdpd_bands_turn_off(bands, tracker->band, SBDPD_OUTCOME_NO_GAIN);
 	if (reverted || !(bands->coeffs.mask >> tracker->band & 1))
 		sent = bands->coeffs;
-	err = state->guard.unexplained_ratio ? 0 : store(tracker, &sent);
+	err = state->guard.unexplained_ratio ? 0 : sbdpd_tracking_store(tracker, &sent);
 	tracker->band = sbdpd_bands_next(bands, tracker->band);
 	return err ?: 1;
 }
@@ -351,7 +199,7 @@ static int handle_trouble(struct sbdpd_tracker *tracker, int trouble)
 
 static int handle_visit(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit, int trouble)
 {
-	int changed = trouble < 0 ? 0 : follow_power(tracker);
+	int changed = trouble < 0 ? 0 : sbdpd_tracking_follow_power(tracker);
 
 	if (changed < 0)
 		return changed;
@@ -385,7 +233,7 @@ static int visit_band(struct sbdpd_tracker *tracker)
 		result = sbdpd_loop_begin(bands, tracker->band);
 		if (result)
 			return handle_trouble(tracker, result);
-		result = follow_power(tracker);
+		result = sbdpd_tracking_follow_power(tracker);
 		if (result < 0)
 			return result;
 	}

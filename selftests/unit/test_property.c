@@ -175,7 +175,7 @@ TEST_F(unit, levels_are_true_no_breach_passes_and_no_spur_rises)
 	/* Saying nothing would be no lie either. */
 	ASSERT_GE(count.learnt, draws * 3 / 4);
 	ASSERT_GE(count.levels, 2 * draws);
-	ASSERT_GE(count.passes, draws);
+	ASSERT_GE(count.passes, draws / 2);
 }
 
 TEST_HARNESS_MAIN

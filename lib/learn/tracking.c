@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <errno.h>
+
+#include "learn/tracking.h"
+#include "learn/weights.h"
+
+/* Transmit powers this close count as one. */
+#define SAME_POWER_DB	0.6
+/* Straight after a change only a larger one counts, or restless traffic would stop all learning. */
+#define NEW_POWER_DB	2.5
+/* As a power: a constant envelope, with room for a filter's ripple. */
+#define STEADY_CREST	1.6
+
+static const struct sbdpd_coeffs *nearest_set(const struct sbdpd_profile *profile,
+					      double power_dbfs, double *set_dbfs)
+{
+	const struct sbdpd_coeffs *nearest = NULL;
+
+	*set_dbfs = INFINITY;
+	for (unsigned int i = 0; i < sbdpd_profile_levels(profile); i++) {
+		double db;
+		const struct sbdpd_coeffs *coeffs = sbdpd_profile_level(profile, i, &db);
+
+		if (fabs(db - power_dbfs) < fabs(*set_dbfs - power_dbfs)) {
+			nearest = coeffs;
+			*set_dbfs = db;
+		}
+	}
+	return nearest;
+}
+
+/* Unmodulated carriers between bursts of traffic are no reason to give up the traffic's peaks. */
+static bool is_idling(const struct sbdpd_tracker *tracker)
+{
+	const struct sbdpd_carrier_stats *stats = &tracker->bands.probe.stats;
+	bool steady = false, varied = false;
+
+	for (int c = 0; c < 2; c++)
+		steady |= stats->peak[c] * stats->peak[c] < STEADY_CREST * stats->power[c];
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		varied |= tracker->bands.state[band] &&
+			  sbdpd_prior_has_envelope(&tracker->bands.state[band]->model.prior);
+	return steady && varied;
+}
+
+/* A stored set has no say over what someone else has turned off, or on. */
+static int take_set(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *stored)
+{
+	struct sbdpd_coeffs *coeffs = &tracker->bands.coeffs, next = *stored;
+	int err = 0;
+
+	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++) {
+		if (!(tracker->raised >> band & 1) || next.mask >> band & 1)
+			continue;
+		next.band[band] = coeffs->band[band];
+		next.mask |= coeffs->mask & 1U << band;
+		err = sbdpd_weights_move_peak(&next.band[band], tracker->bands.probe.plan, band,
+					      coeffs->peak, next.peak);
+	}
+	next.mask &= ~tracker->held;
+	if (!err)
+		*coeffs = next;
+	return err;
+}
+
+int sbdpd_tracking_follow_power(struct sbdpd_tracker *tracker)
+{
+	struct sbdpd_bands *bands = &tracker->bands;
+	const struct sbdpd_carrier_stats *stats = &bands->probe.stats;
+	const uint32_t peak[2] = { sbdpd_peak_for(stats, 0), sbdpd_peak_for(stats, 1) };
+	double power_dbfs = sbdpd_db(stats->active_power), set_dbfs;
+	const struct sbdpd_coeffs *stored = nearest_set(tracker->profile, power_dbfs, &set_dbfs);
+	bool known = fabs(set_dbfs - power_dbfs) <= SAME_POWER_DB;
+	bool first = isnan(tracker->power_dbfs);
+	int err;
+
+	if (!first && is_idling(tracker))
+		return 0;
+	tracker->switched = !(fabs(power_dbfs - tracker->power_dbfs) <=
+			      (tracker->switched ? NEW_POWER_DB : SAME_POWER_DB));
+	if (!tracker->switched)
+		return 0;
+	tracker->power_dbfs = known ? set_dbfs : power_dbfs;
+	err = stored ? take_set(tracker, stored) : 0;
+	if (err)
+		return err;
+	/* Peaks far above the carriers would waste the engine's bits. */
+	if (!known && !first)
+		err = sbdpd_coeffs_move_peak(&bands->coeffs, bands->probe.plan, peak);
+	else
+		err = sbdpd_bands_follow_peak(bands);
+	if (err < 0)
+		return err;
+	tracker->checked = bands->coeffs;
+	tracker->switched = !first;
+	sbdpd_bands_forget(bands);
+	sbdpd_bands_event(bands, SBDPD_EVENT_POWER, tracker->band,
+			  "the carriers are at %.1f dBFS, %s", power_dbfs,
+			  known ? "a level seen before" : "a new level");
+	return 1;
+}
+
+int sbdpd_tracking_store(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *sent)
+{
+	struct sbdpd_coeffs *checked = &tracker->checked;
+	uint32_t bit = 1U << tracker->band;
+	int err = sbdpd_coeffs_move_peak(checked, tracker->bands.probe.plan, sent->peak);
+
+	checked->band[tracker->band] = sent->band[tracker->band];
+	checked->mask = (checked->mask & ~bit) | (sent->mask & bit);
+	if (!err)
+		err = sbdpd_profile_set_coeffs(tracker->profile, checked);
+	if (!err)
+		err = sbdpd_prior_save(&tracker->bands.state[tracker->band]->model.prior,
+				       tracker->profile, tracker->band, checked->peak);
+	if (!err)
+		err = sbdpd_profile_set_level(tracker->profile, tracker->power_dbfs, checked);
+	return err == -ENOSPC ? 0 : err;
+}
