@@ -106,7 +106,7 @@ one_name_with_two_versions_stays_in_step() {
 	release amd64 6.1.0-9 amd64 6.1.27-2 -unsigned
 	common 6.1.0-9 6.1.27-3
 	expect_kernel x86_64 6.1 6.1.0-9-amd64-unsigned 6.1.27-2
-	expect_text cache/sbdpd/kernel-x86_64-6.1/usr/src/*-common/Makefile 6.1.27-2
+	expect_text cache/sbdpd/kernel-x86_64-6.1-*/usr/src/*-common/Makefile 6.1.27-2
 }
 
 armhf_needs_its_own_kbuild_too() {

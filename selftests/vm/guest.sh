@@ -43,7 +43,7 @@ host_kernel() {
 		die "Linux $release needs a readable image and its headers"
 	ln -s "$image" "$folder/vmlinuz"
 	ln -s "/lib/modules/$release/build" "$folder/build"
-	modprobe -qaD -S "$release" virtio_{pci,console} 9pnet_virtio 9p industrialio |
+	modprobe -qaD -S "$release" virtio_{pci,console,net} 9pnet_virtio 9p industrialio |
 		awk '$1 == "insmod" && !seen[$2]++ { print $2 }' | while read -r module; do
 		image=${module##*/}
 		case $module in
