@@ -61,9 +61,9 @@ enum sbdpd_isa sbdpd_renderer_run(struct sbdpd_renderer *renderer, enum sbdpd_is
 		sbdpd_engine_run(renderer->engine, SBDPD_ISA_SCALAR, buffers, samples, tally);
 		return SBDPD_ISA_SCALAR;
 	}
-	sbdpd_simd_begin();
-	sbdpd_engine_run(renderer->engine, isa, buffers, samples, tally);
-	sbdpd_simd_end();
+	sbdpd_scoped_simd() {
+		sbdpd_engine_run(renderer->engine, isa, buffers, samples, tally);
+	}
 	return isa;
 }
 

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What each architecture asks of kernel code that uses its vector registers. */
+/*
+ * What each architecture asks of kernel code that uses its vector registers. The statement that
+ * follows sbdpd_scoped_simd() may use them, and must run to its end.
+ */
 #ifndef SBDPD_SIMD_H
 #define SBDPD_SIMD_H
-
-#include <asm/simd.h>
 
 #include "engine/engine.h"
 
@@ -12,8 +13,8 @@
 #include <asm/cpufeature.h>
 #include <asm/fpu/api.h>
 
-#define sbdpd_simd_begin()	kernel_fpu_begin()
-#define sbdpd_simd_end()	kernel_fpu_end()
+#define sbdpd_scoped_simd() \
+	for (bool held = (kernel_fpu_begin(), true); held; kernel_fpu_end(), held = false)
 
 /* The kernel clears these features when it does not save their registers. */
 static inline bool sbdpd_cpu_has(enum sbdpd_isa isa)
@@ -28,8 +29,7 @@ static inline bool sbdpd_cpu_has(enum sbdpd_isa isa)
 
 #include <asm/neon.h>
 
-#define sbdpd_simd_begin()	kernel_neon_begin()
-#define sbdpd_simd_end()	kernel_neon_end()
+#define sbdpd_scoped_simd() scoped_ksimd()
 
 static inline bool sbdpd_cpu_has(enum sbdpd_isa isa)
 {
@@ -38,8 +38,7 @@ static inline bool sbdpd_cpu_has(enum sbdpd_isa isa)
 
 #else
 
-#define sbdpd_simd_begin()	do { } while (0)
-#define sbdpd_simd_end()	do { } while (0)
+#define sbdpd_scoped_simd()
 
 static inline bool sbdpd_cpu_has(enum sbdpd_isa isa)
 {

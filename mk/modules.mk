@@ -3,7 +3,10 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 MODULES_O ?= $(O)/modules/local
-KBUILD = $(MAKE) -C $(KDIR) O= M=$(abspath $(MODULES_O))
+KBUILD = $(MAKE) -C $(KDIR) M=$(abspath $(MODULES_O))
+
+# To kbuild, O is where the kernel was built. Even an empty one hides that since 6.13.
+modules modules_install: MAKEOVERRIDES := $(filter-out O=%,$(MAKEOVERRIDES))
 
 # Before 6.13 kbuild writes beside the sources, so it is given a tree of links to them.
 .PHONY: modules modules_install

@@ -191,19 +191,26 @@ static void run_callbacks(struct tasklet_struct *tasklet)
 	}
 }
 
-/* Stands for the interrupt: the callbacks run here, when softirqs are enabled again. */
+/* The callbacks run here, when softirqs are enabled again. */
+static void run_tasklet(struct sim_dma *dma)
+{
+	local_bh_disable();
+	tasklet_schedule(&dma->tasklet);
+	local_bh_enable();
+}
+
 static void raise_interrupt(struct sim_dma *dma)
 {
 	bool hold_fpu = IS_ENABLED(CONFIG_X86_64) && !IS_ENABLED(CONFIG_PREEMPT_RT) &&
 			fault_strikes(dma, SIM_HOLD_FPU);
 
-	if (hold_fpu)
-		sbdpd_simd_begin();
-	local_bh_disable();
-	tasklet_schedule(&dma->tasklet);
-	local_bh_enable();
-	if (hold_fpu)
-		sbdpd_simd_end();
+	if (!hold_fpu) {
+		run_tasklet(dma);
+		return;
+	}
+	sbdpd_scoped_simd() {
+		run_tasklet(dma);
+	}
 }
 
 static struct sim_descriptor *oldest(struct sim_channel *channel)

@@ -206,7 +206,7 @@ static int __init sim_init(void)
 	if (err)
 		goto unregister_region;
 	/* With an owner, the predistorters would pin the module that has to remove them. */
-	err = __platform_driver_register(&sim_driver, NULL);
+	err = __platform_driver_register(&sim_driver, NULL, KBUILD_MODNAME);
 	if (err)
 		goto unregister_class;
 	err = add_radios();
