@@ -160,6 +160,7 @@ void sbdpd_bands_record(struct sbdpd_bands *bands, const struct sbdpd_equations 
 /* A step in one sub-band disturbs the others. */
 static void note_step(struct sbdpd_bands *bands, unsigned int stepped, double power)
 {
+	bands->probe.band[stepped].masking = 0;
 	bands->state[stepped]->step_power = power;
 	bands->state[stepped]->guard.own_steps += sqrt(power);
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {

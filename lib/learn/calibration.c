@@ -142,6 +142,11 @@ static int acquire(struct sbdpd_probe *probe, unsigned int band, struct sbdpd_ca
 	return err;
 }
 
+static bool is_pilot_held(const struct sbdpd_probe_band *known)
+{
+	return known->pilot_limited || known->pilot_dbc >= SBDPD_MAX_PILOT_DBC;
+}
+
 int sbdpd_calibrate_miss(struct sbdpd_probe *probe, const struct sbdpd_observation *observation,
 			 int trouble, double *power_gain)
 {
@@ -163,7 +168,8 @@ int sbdpd_calibrate_miss(struct sbdpd_probe *probe, const struct sbdpd_observati
 	if (look.found && is_off_frequency(probe, look.offset_hz))
 		return retune(probe, look.offset_hz);
 
-	if (look.found && trouble == SBDPD_TROUBLE_NOISE && known->pilot_held && !observation->on) {
+	if (look.found && trouble == SBDPD_TROUBLE_NOISE && is_pilot_held(known) &&
+	    !observation->on) {
 		err = find_carrier_gain(probe, band, power_gain);
 		if (*power_gain)
 			known->scale.gain_error_db = GAIN_ERROR_DB;
@@ -172,7 +178,9 @@ int sbdpd_calibrate_miss(struct sbdpd_probe *probe, const struct sbdpd_observati
 	}
 	if (alive || look.found || !probe->locked)
 		known->pilot_dbc = sbdpd_pilot_after_miss(known->pilot_dbc);
-	return trouble;
+	if (!known->pilot_limited || !(alive || look.found))
+		return trouble;
+	return find_carrier_gain(probe, band, power_gain) ?: SBDPD_TROUBLE_PILOT_LIMITED;
 }
 
 static bool is_same_gain(double a, double b)

@@ -15,7 +15,8 @@ int sbdpd_calibrate_lock(struct sbdpd_probe *probe, unsigned int band,
  * After a capture that missed the pilot with @trouble: retunes if the carriers are elsewhere, and
  * raises the pilot unless the feedback is lost. Noise alone is no fault if the sub-band is off, the
  * pilot could be no stronger, and the carriers come through at this moment. @power_gain then
- * receives the loop's for them.
+ * receives the loop's for them. So it does, if it can be had, with
+ * %SBDPD_TROUBLE_PILOT_LIMITED: the feedback works, and the limits held the pilot down.
  */
 int sbdpd_calibrate_miss(struct sbdpd_probe *probe, const struct sbdpd_observation *observation,
 			 int trouble, double *power_gain);

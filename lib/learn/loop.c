@@ -57,6 +57,9 @@ static int explain_miss(struct sbdpd_bands *bands, struct sbdpd_visit *visit, in
 	double power_gain;
 	int result = sbdpd_calibrate_miss(&bands->probe, o, trouble, &power_gain);
 
+	if (result == SBDPD_TROUBLE_PILOT_LIMITED && trouble == SBDPD_TROUBLE_NO_PILOT && power_gain)
+		bands->probe.band[o->band].masking =
+			sbdpd_measure_without_pilot(&visit->signal, power_gain);
 	if (result != SBDPD_TROUBLE_BELOW_NOISE)
 		return result;
 	sbdpd_tally_noise(&bands->state[o->band]->after, &visit->signal, power_gain,
@@ -90,6 +93,7 @@ static int observe(struct sbdpd_bands *bands, unsigned int band, enum sbdpd_purp
 
 	visit->powers = sbdpd_measure_powers(&visit->signal, known->gain_tilt);
 	known->pilot_dbc = sbdpd_pilot_after_lock(&visit->powers, visit->signal.lsb);
+	known->masking = fmin(known->masking, visit->powers.spur / visit->powers.carriers);
 	if (purpose == SBDPD_TO_LEARN ||
 	    visit->powers.noise < SBDPD_SOME_NOISE * visit->powers.total)
 		return 0;

@@ -62,3 +62,11 @@ struct sbdpd_powers sbdpd_measure_powers(struct sbdpd_error_signal *s, double ga
 	p.spur = fmax(fmax(p.total - p.noise, s->explained), NOISE_FLOOR * p.noise);
 	return p;
 }
+
+/* The gain that a lost pilot gives is wrong, but e was divided by it, so the product is right. */
+double sbdpd_measure_without_pilot(const struct sbdpd_error_signal *s, double power_gain)
+{
+	double spur = s->explained * pow(cabs(s->response.gain), 2);
+
+	return s->response.snr > 0 ? spur / (power_gain * carriers_power(s)) : 0;
+}

@@ -16,4 +16,7 @@
 /* @gain_tilt is the loop's power gain at the carriers over that at the sub-band. */
 struct sbdpd_powers sbdpd_measure_powers(struct sbdpd_error_signal *signal, double gain_tilt);
 
+/* The power of what the basis explains, against carriers that come back with @power_gain. */
+double sbdpd_measure_without_pilot(const struct sbdpd_error_signal *signal, double power_gain);
+
 #endif

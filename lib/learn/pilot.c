@@ -8,6 +8,8 @@
 /* The pilot takes at most this share of a limit; and of one that is nearly met, this much. */
 #define MOST_OF_LIMIT	0.25
 #define LEAST_OF_LIMIT	0.01
+/* It then raises the spur by 0.04 dB. */
+#define MOST_OF_MASKING	0.01
 
 struct sbdpd_pilot sbdpd_pilot_make(const struct sbdpd_plan *plan, unsigned int band,
 				    double u_power, const uint32_t peak[2], double power,
@@ -33,7 +35,7 @@ struct sbdpd_pilot sbdpd_pilot_make(const struct sbdpd_plan *plan, unsigned int 
 }
 
 double sbdpd_pilot_room(const struct sbdpd_pilot *pilot, const struct sbdpd_plan *plan,
-			const struct sbdpd_limits *limits, double margin_db)
+			const struct sbdpd_limits *limits, double margin_db, double masking)
 {
 	struct sbdpd_band_info info = sbdpd_plan_band(plan, pilot->band);
 	double chip_rate_hz = plan->carrier_rate_hz >> pilot->chip_shift;
@@ -43,7 +45,8 @@ double sbdpd_pilot_room(const struct sbdpd_pilot *pilot, const struct sbdpd_plan
 		share /= 2;
 	else if (margin_db >= 0)
 		share = fmin(fmax((1 - sbdpd_from_db(-margin_db)) / 2, LEAST_OF_LIMIT), share);
-	return share * sbdpd_limits_room(limits, info.centre_hz, info.width_hz, chip_rate_hz);
+	return fmax(share * sbdpd_limits_room(limits, info.centre_hz, info.width_hz, chip_rate_hz),
+		    MOST_OF_MASKING * masking);
 }
 
 /*

@@ -17,10 +17,11 @@ struct sbdpd_pilot sbdpd_pilot_make(const struct sbdpd_plan *plan, unsigned int 
 
 /*
  * The most power that @pilot may have against the carriers, so that it and a spur with @margin_db
- * together keep to @limits. The margin is NAN while it is not known.
+ * together keep to @limits. The margin is NAN while it is not known. Beside a spur of the power
+ * @masking, which breaks the limits by far, it may have more, since it adds next to nothing.
  */
 double sbdpd_pilot_room(const struct sbdpd_pilot *pilot, const struct sbdpd_plan *plan,
-			const struct sbdpd_limits *limits, double margin_db);
+			const struct sbdpd_limits *limits, double margin_db, double masking);
 
 /* The next pilot's level after a capture with @powers, and after one that missed the pilot. */
 double sbdpd_pilot_after_lock(const struct sbdpd_powers *powers, double lsb);

@@ -99,10 +99,9 @@ static struct sbdpd_pilot next_pilot(struct sbdpd_probe *probe, unsigned int ban
 	if (probe->limits)
 		most = sbdpd_pilot_make(probe->plan, band, known->most_u_power, peak,
 					sbdpd_pilot_room(&pilot, probe->plan, probe->limits,
-							 known->margin_db) *
+							 known->margin_db, known->masking) *
 					carriers, probe->pilots);
-	known->pilot_held = pilot.amplitude >= most.amplitude ||
-			    known->pilot_dbc >= SBDPD_MAX_PILOT_DBC;
+	known->pilot_limited = probe->limits && pilot.amplitude >= most.amplitude;
 	if (pilot.amplitude > most.amplitude)
 		pilot.amplitude = most.amplitude;
 	return pilot;

@@ -15,7 +15,8 @@
  * @noise_gain: |g| when the receiver's noise was looked at, or 0 before that
  * @most_u_power: the highest power that u has had
  * @pilot_dbc: the next pilot's level
- * @pilot_held: the last pilot could have been no stronger
+ * @pilot_limited: the limits held the last pilot below that
+ * @masking: the power of a spur that hid the pilot, against the carriers; 0 after any step
  * @margin_db: the spur's against the limits, or NAN
  */
 struct sbdpd_probe_band {
@@ -26,7 +27,8 @@ struct sbdpd_probe_band {
 	double noise_gain;
 	double most_u_power;
 	double pilot_dbc;
-	bool pilot_held;
+	bool pilot_limited;
+	double masking;
 	double margin_db;
 };
 

@@ -36,6 +36,9 @@ static const struct {
 	[SBDPD_TROUBLE_NO_PILOT] = { EBADMSG, 4,
 		"the feedback shows the spur, but is unrelated to the injection",
 		"check that this stream is played, and the sub-band reaches the amplifier" },
+	[SBDPD_TROUBLE_PILOT_LIMITED] = { EBADMSG, 4,
+		"a pilot that keeps to the limits does not show in the feedback",
+		"raise the receiver's gain or --capture, or go without limits into a dummy load" },
 };
 
 const char *sbdpd_trouble_name(enum sbdpd_trouble trouble)

@@ -18,6 +18,7 @@ enum sbdpd_trouble {
 	SBDPD_TROUBLE_NOISE,
 	SBDPD_TROUBLE_UNRELATED,
 	SBDPD_TROUBLE_NO_PILOT,
+	SBDPD_TROUBLE_PILOT_LIMITED,
 	/* Not a fault: the loop works, but spur and pilot are both lost in its noise. */
 	SBDPD_TROUBLE_BELOW_NOISE,
 	SBDPD_TROUBLES
@@ -26,7 +27,7 @@ enum sbdpd_trouble {
 /* Whether @result says that the observation did not show the pilot. */
 static inline bool sbdpd_trouble_is_miss(int result)
 {
-	return result >= SBDPD_TROUBLE_NOISE && result <= SBDPD_TROUBLE_NO_PILOT;
+	return result >= SBDPD_TROUBLE_NOISE && result <= SBDPD_TROUBLE_PILOT_LIMITED;
 }
 
 /* A few words for a log. */

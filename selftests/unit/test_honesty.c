@@ -190,6 +190,7 @@ static struct {
 	double most_width_hz;
 	bool untriggered;
 	struct sbdpd_pilot pilot;
+	struct sbdpd_coeffs beside_pilot;
 	bool operated;
 } wiring;
 
@@ -202,8 +203,10 @@ static int wired_get(void *context, struct sbdpd_coeffs *coeffs)
 static int wired_set(void *context, const struct sbdpd_coeffs *coeffs,
 		     const struct sbdpd_pilot *pilot)
 {
-	if (pilot->amplitude)
+	if (pilot->amplitude) {
 		wiring.pilot = *pilot;
+		wiring.beside_pilot = *coeffs;
+	}
 	return wiring.operated ? -EAGAIN : sbdpd_radio_set(field.radio, coeffs, pilot);
 }
 
@@ -252,7 +255,7 @@ static struct sbdpd_radio *open_wired(void)
 /* The last pilot's level: that of an injection of its size, with the amplifier backed off. */
 static double pilot_dbc(void)
 {
-	struct sbdpd_coeffs alone = field_coeffs(&field);
+	struct sbdpd_coeffs alone = wiring.beside_pilot;
 	double dbc;
 
 	alone.mask = 1U << SBDPD_IM3_UPPER;
@@ -296,6 +299,31 @@ TEST_F(unit, the_pilot_keeps_to_a_limit_and_does_not_grow_when_the_cable_is_pull
 		ASSERT_EQ(sbdpd_tracker_step(tracker), 0);
 	ASSERT_DOUBLE_LE(pilot_dbc(), before_dbc + 3);
 	sbdpd_tracker_free(tracker);
+	sbdpd_radio_free(radio);
+	finish();
+}
+
+TEST_F(unit, a_spur_far_over_its_limit_is_a_breach_though_it_hides_the_pilot)
+{
+	struct sbdpd_limit limit = { -INFINITY, INFINITY, -110, 1e6 };
+	struct sbdpd_limits limits = { &limit, 1, .power_dbm = 0 };
+	struct sbdpd_radio *radio;
+
+	field_defaults(&field, SBDPD_SCFDMA_QPSK);
+	radio = open_wired();
+	meter = sbdpd_meter_new(radio, &limits, field.options.capture_s);
+	ASSERT_TRUE(meter && !sbdpd_meter_measure(meter, 1U << SBDPD_IM3_UPPER))
+		TH_LOG("%s", sbdpd_last_error());
+	ASSERT_EQ(judge(-110, 1e6), SBDPD_LIMITS_BROKEN);
+	ASSERT_DOUBLE_LE(pilot_dbc(), true_dbc(NULL) - 17);
+
+	/* Once the spur is gone, nothing covers a pilot that could be seen. */
+	sbdpd_profile_free(learn(30));
+	sbdpd_meter_free(meter);
+	meter = sbdpd_meter_new(radio, &limits, field.options.capture_s);
+	ASSERT_TRUE(meter && sbdpd_meter_measure(meter, 1U << SBDPD_IM3_UPPER));
+	ASSERT_CONTAINS(sbdpd_last_error(), "a pilot that keeps to the limits does not show");
+	ASSERT_DOUBLE_LE(pilot_dbc(), -80);
 	sbdpd_radio_free(radio);
 	finish();
 }
