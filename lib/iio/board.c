@@ -8,6 +8,7 @@
 #include <sbdpd/board.h>
 
 #include "core/error.h"
+#include "core/rate.h"
 #include "iio/presets.h"
 #include "iio/settings.h"
 #include "io/json.h"
@@ -20,8 +21,9 @@
 #define SOURCE_DMA		"2"
 #define SOURCE_ZERO		"3"
 
-/* A synthesizer may miss the rate by a few hertz. */
-#define RATE_TOLERANCE		1e-6
+/* An LO steps aside by this much, towards a frequency that every receiver reaches. */
+#define LO_ASIDE_HZ		1e6
+#define MIDDLE_LO_HZ		1e9
 
 struct board {
 	const struct sbdpd_preset *preset;
@@ -110,11 +112,21 @@ static int has_journal(const struct board *board, const char *path)
 	return ret;
 }
 
+static struct sbdpd_iio_path dac_rate(const struct board *board, unsigned int channel)
+{
+	return sbdpd_iio_path("%s/out/voltage%u/sampling_frequency", board->preset->dac, channel);
+}
+
+/* I and Q count apart. A Pluto has two or four, as its boot loader is told. */
+static bool has_dac_channel(const struct board *board, unsigned int channel)
+{
+	return sbdpd_iio_has(board->context, dac_rate(board, channel).text);
+}
+
 static int check_board(const struct board *board, double dac_rate_hz)
 {
 	const struct sbdpd_preset *preset = board->preset;
 	const char *const needed[] = { preset->dac, preset->receiver->device };
-	struct sbdpd_iio_path path;
 	double rate_hz;
 	int err;
 
@@ -123,9 +135,8 @@ static int check_board(const struct board *board, double dac_rate_hz)
 			return sbdpd_fail(ENODEV, "%s has no IIO device %s, so it is no %s; %s",
 					  board->uri, needed[i], preset->name,
 					  "check the preset and the URI");
-	path = sbdpd_iio_path("%s/out/voltage0/sampling_frequency", preset->dac);
-	err = sbdpd_iio_read_hz(board->context, path.text, &rate_hz);
-	if (!err && !(fabs(rate_hz - dac_rate_hz) <= RATE_TOLERANCE * rate_hz))
+	err = sbdpd_iio_read_hz(board->context, dac_rate(board, 0).text, &rate_hz);
+	if (!err && !sbdpd_same_rate(floor(dac_rate_hz), rate_hz))
 		return sbdpd_fail(ERANGE, "the DAC runs at %.0f Hz, the plan at %.0f Hz; %s, or %s",
 				  rate_hz, dac_rate_hz, "change the plan", preset->rate_remedy);
 	return err;
@@ -133,7 +144,9 @@ static int check_board(const struct board *board, double dac_rate_hz)
 
 static bool applies(const struct board *board, const struct sbdpd_step *step)
 {
-	return step->kind != SBDPD_STEP_SET_IF_THERE || sbdpd_iio_has(board->context, step->path);
+	bool optional = step->kind == SBDPD_STEP_SET_IF_THERE || step->kind == SBDPD_STEP_REMEMBER;
+
+	return !optional || sbdpd_iio_has(board->context, step->path);
 }
 
 static int require(const struct board *board, const struct sbdpd_step *step)
@@ -161,9 +174,46 @@ static int survey(const struct board *board, struct sbdpd_journal *journal)
 			err = require(board, step);
 		else if (applies(board, step))
 			err = sbdpd_journal_note(journal, board->context, step->path);
-	for (unsigned int i = 0; !err && i < board->preset->dac_channels; i++)
+	for (unsigned int i = 0; !err && has_dac_channel(board, i); i++)
 		err = sbdpd_journal_note(journal, board->context, dac_source(board, i).text);
 	return err;
+}
+
+static int copy(const struct board *board, const struct sbdpd_step *step)
+{
+	struct sbdpd_iio_value value;
+
+	return sbdpd_iio_read(board->context, step->value, &value) ?:
+	       sbdpd_iio_change(board->context, step->path, value.text);
+}
+
+static int part_from(const struct board *board, const struct sbdpd_step *step)
+{
+	double lo_hz, other_hz;
+	int err = sbdpd_iio_read_hz(board->context, step->path, &lo_hz) ?:
+		  sbdpd_iio_read_hz(board->context, step->value, &other_hz);
+
+	if (err || fabs(lo_hz - other_hz) > SBDPD_SAME_LO_HZ)
+		return err;
+	lo_hz += copysign(LO_ASIDE_HZ, MIDDLE_LO_HZ - lo_hz);
+	return sbdpd_iio_write(board->context, step->path, sbdpd_iio_hz(lo_hz).text);
+}
+
+static int take_step(const struct board *board, const struct sbdpd_step *step)
+{
+	switch (step->kind) {
+	case SBDPD_STEP_SET:
+	case SBDPD_STEP_SET_IF_THERE:
+		return sbdpd_iio_write(board->context, step->path, step->value);
+	case SBDPD_STEP_CHANGE:
+		return sbdpd_iio_change(board->context, step->path, step->value);
+	case SBDPD_STEP_COPY:
+		return copy(board, step);
+	case SBDPD_STEP_PART_FROM:
+		return part_from(board, step);
+	default:
+		return 0;
+	}
 }
 
 /* The core takes from the DMA only the channels whose source it is: here TX1's I and Q. */
@@ -172,9 +222,9 @@ static int carry_out(const struct board *board)
 	int err = 0;
 
 	for (const struct sbdpd_step *step = board->preset->steps; !err && step->kind; step++)
-		if (step->value && step->kind != SBDPD_STEP_REQUIRE && applies(board, step))
-			err = sbdpd_iio_write(board->context, step->path, step->value);
-	for (unsigned int i = 0; !err && i < board->preset->dac_channels; i++)
+		if (applies(board, step))
+			err = take_step(board, step);
+	for (unsigned int i = 0; !err && has_dac_channel(board, i); i++)
 		err = sbdpd_iio_write(board->context, dac_source(board, i).text,
 				      i < 2 ? SOURCE_DMA : SOURCE_ZERO);
 	return err;

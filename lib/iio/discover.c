@@ -85,21 +85,26 @@ static int find_channels(struct sbdpd_receiver *receiver)
 	return 0;
 }
 
+static struct sbdpd_iio_path if_there(struct sbdpd_receiver *receiver, struct sbdpd_iio_path path)
+{
+	return sbdpd_iio_has(receiver->context, path.text) ? path : (struct sbdpd_iio_path){ 0 };
+}
+
 static void use_map(struct sbdpd_receiver *receiver, const struct sbdpd_receiver_map *map)
 {
 	unsigned int input = map->first_input + receiver->options.input;
 
+	receiver->map = map;
 	receiver->path.rate = sbdpd_iio_path("%s", map->rate);
+	receiver->path.rates = if_there(receiver, sbdpd_iio_path("%s", map->rates ?: ""));
 	receiver->path.rx_lo = sbdpd_iio_path("%s", map->rx_lo ?: "");
 	receiver->path.tx_lo = sbdpd_iio_path("%s", map->tx_lo ?: "");
 	receiver->path.width = sbdpd_iio_path("%s", map->width ?: "");
 	receiver->path.gain = sbdpd_iio_path(map->gain ?: "", input);
 	receiver->path.gain_mode = sbdpd_iio_path(map->gain_mode ?: "", input);
-}
-
-static struct sbdpd_iio_path if_there(struct sbdpd_receiver *receiver, struct sbdpd_iio_path path)
-{
-	return sbdpd_iio_has(receiver->context, path.text) ? path : (struct sbdpd_iio_path){ 0 };
+	for (unsigned int i = 0; i < SBDPD_TRACKING_LOOPS && map->tracking[i]; i++)
+		receiver->path.tracking[i] = if_there(receiver,
+						      sbdpd_iio_path(map->tracking[i], input));
 }
 
 /* An attribute of the I channel, or else of the whole device. */

@@ -1,21 +1,18 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Opens and tunes an observation receiver. */
+/* Opens an observation receiver, holds it still, and puts it back as it was. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include <sbdpd/text.h>
+
 #include "core/error.h"
-#include "core/rate.h"
 #include "iio/receiver.h"
 
 #define DEFAULT_MAX_DELAY_S	5e-3
 #define LONGEST_DELAY_S		0.1
 #define HIGHEST_HZ		1e12
-/* A receiver is taken to be flat over this share of its rate. */
-#define FLAT_SHARE		0.8
-/* An analogue filter this much wider than the sub-band leaves it flat. */
-#define FILTER_MARGIN		1.5
 
 static bool within(double value, double min, double max)
 {
@@ -43,28 +40,11 @@ static int set(struct sbdpd_receiver *receiver, const struct sbdpd_iio_path *pat
 	return sbdpd_journal_write(&receiver->journal, receiver->context, path->text, value);
 }
 
-static int set_hz(struct sbdpd_receiver *receiver, const struct sbdpd_iio_path *path, double hz)
-{
-	char text[32];
-
-	snprintf(text, sizeof(text), "%lld", llround(hz));
-	return set(receiver, path, text);
-}
-
-/* A gain that moved within a capture would look like distortion. */
-static int hold_gain(struct sbdpd_receiver *receiver)
+static int write_gain(struct sbdpd_receiver *receiver)
 {
 	long tenths = lround(10 * receiver->options.gain_db);
 	char text[32];
-	int err = 0;
 
-	if (*receiver->path.gain_mode.text)
-		err = set(receiver, &receiver->path.gain_mode, "manual");
-	if (err || !(receiver->options.flags & SBDPD_RECEIVER_GAIN))
-		return err;
-	if (!*receiver->path.gain.text)
-		return sbdpd_fail(ENOENT, "%s has no hardwaregain; use an attenuator instead",
-				  receiver->name.text);
 	if (tenths % 10)
 		snprintf(text, sizeof(text), "%s%ld.%ld", tenths < 0 ? "-" : "", labs(tenths) / 10,
 			 labs(tenths) % 10);
@@ -73,33 +53,62 @@ static int hold_gain(struct sbdpd_receiver *receiver)
 	return set(receiver, &receiver->path.gain, text);
 }
 
-static int read_tx_lo(struct sbdpd_receiver *receiver)
+static int refuse_gain(struct sbdpd_receiver *receiver)
 {
-	receiver->tx_lo_hz = receiver->options.tx_lo_hz;
-	if (receiver->tx_lo_hz)
-		return 0;
-	if (*receiver->path.tx_lo.text)
-		return sbdpd_iio_read_hz(receiver->context, receiver->path.tx_lo.text,
-					 &receiver->tx_lo_hz);
-	if (*receiver->path.rx_lo.text)
-		return sbdpd_fail(EINVAL, "%s does not know the transmitter's LO; give that in Hz",
+	struct sbdpd_iio_path path = sbdpd_iio_path("%s_available", receiver->path.gain.text);
+	struct sbdpd_iio_value range;
+	bool known = !sbdpd_iio_read_line(receiver->context, path.text, &range);
+
+	return sbdpd_fail(EINVAL, "%s has no gain of %g dB%s%s", receiver->name.text,
+			  receiver->options.gain_db, known ? "; it offers " : "",
+			  known ? range.text : "");
+}
+
+/* The presets' drivers have steps of at most 1 dB, and take some gains for quite others. */
+static int set_gain(struct sbdpd_receiver *receiver)
+{
+	struct sbdpd_iio_value value;
+	double gain_db;
+	int err;
+
+	if (!*receiver->path.gain.text)
+		return sbdpd_fail(ENOENT, "%s has no hardwaregain; use an attenuator instead",
 				  receiver->name.text);
-	return 0;
+	err = write_gain(receiver);
+	if (err || !receiver->map)
+		return err == -EINVAL ? refuse_gain(receiver) : err;
+	err = sbdpd_iio_read(receiver->context, receiver->path.gain.text, &value) ?:
+	      sbdpd_number_parse(value.text, NULL, &gain_db);
+	if (!err && fabs(gain_db - receiver->options.gain_db) >= 1)
+		return refuse_gain(receiver);
+	return err;
+}
+
+/* A gain that moved within a capture would look like distortion. */
+static int hold_gain(struct sbdpd_receiver *receiver)
+{
+	int err = 0;
+
+	if (*receiver->path.gain_mode.text)
+		err = set(receiver, &receiver->path.gain_mode, "manual");
+	return err || !(receiver->options.flags & SBDPD_RECEIVER_GAIN) ? err : set_gain(receiver);
+}
+
+/* Tracking would take a spur at the LO for an offset, and one opposite a line for an image. */
+static int hold_tracking(struct sbdpd_receiver *receiver)
+{
+	int err = 0;
+
+	for (unsigned int i = 0; !err && i < SBDPD_TRACKING_LOOPS; i++)
+		if (*receiver->path.tracking[i].text)
+			err = set(receiver, &receiver->path.tracking[i], "0");
+	return err;
 }
 
 static int prepare(struct sbdpd_receiver *receiver)
 {
-	double rate_hz = receiver->options.rate_hz;
-	bool has_rate = *receiver->path.rate.text;
-	int err = read_tx_lo(receiver);
-
-	if (!err && !has_rate && !rate_hz)
-		err = sbdpd_fail(EINVAL, "%s does not state its sample rate; give that in Hz",
-				 receiver->name.text);
-	if (!err && has_rate && rate_hz)
-		err = set_hz(receiver, &receiver->path.rate, rate_hz);
-	receiver->rate_hz = rate_hz;
-	return err ?: hold_gain(receiver);
+	return sbdpd_receiver_read_tx_lo(receiver) ?: sbdpd_receiver_set_rate(receiver) ?:
+	       hold_gain(receiver) ?: hold_tracking(receiver);
 }
 
 struct sbdpd_receiver *sbdpd_receiver_open(struct sbdpd_device *device,
@@ -156,66 +165,4 @@ void sbdpd_receiver_close(struct sbdpd_receiver *receiver)
 double sbdpd_receiver_tx_lo_hz(const struct sbdpd_receiver *receiver)
 {
 	return receiver->tx_lo_hz;
-}
-
-/* The lowest rate that divides the DAC's and is flat over @width_hz. */
-static uint32_t lowest_rate(uint32_t dac_rate_hz, double width_hz)
-{
-	return dac_rate_hz /
-	       sbdpd_rate_divisor(dac_rate_hz, width_hz / FLAT_SHARE, dac_rate_hz, 1024, false);
-}
-
-/* A synthesizer calibrates itself after each write, so only a change is written. */
-static int move(struct sbdpd_receiver *receiver, const struct sbdpd_iio_path *path, double *last_hz,
-		double hz)
-{
-	int err = *path->text && *last_hz != hz ? set_hz(receiver, path, hz) : 0;
-
-	*last_hz = err ? 0 : hz;
-	return err;
-}
-
-static int read_back(struct sbdpd_receiver *receiver)
-{
-	double lo_hz = receiver->tx_lo_hz;
-	int err = 0;
-
-	if (*receiver->path.rate.text)
-		err = sbdpd_iio_read_hz(receiver->context, receiver->path.rate.text,
-					&receiver->rate_hz);
-	if (!err && *receiver->path.rx_lo.text)
-		err = sbdpd_iio_read_hz(receiver->context, receiver->path.rx_lo.text, &lo_hz);
-	receiver->centre_hz = lo_hz - receiver->tx_lo_hz;
-	return err;
-}
-
-static int steer(struct sbdpd_receiver *receiver, const struct sbdpd_capture_request *request)
-{
-	return move(receiver, &receiver->path.rx_lo, &receiver->asked.lo_hz,
-		    receiver->tx_lo_hz + request->centre_hz) ?:
-	       move(receiver, &receiver->path.width, &receiver->asked.width_hz,
-		    fmin(FILTER_MARGIN * request->width_hz, receiver->rate_hz));
-}
-
-int sbdpd_receiver_tune(struct sbdpd_receiver *receiver, uint32_t dac_rate_hz,
-			const struct sbdpd_capture_request *request)
-{
-	bool fixed = receiver->options.flags & SBDPD_RECEIVER_FIXED;
-	double last_centre_hz = receiver->centre_hz;
-	int err = read_tx_lo(receiver);
-
-	if (!err && receiver->simulated && !receiver->options.rate_hz)
-		err = set_hz(receiver, &receiver->path.rate,
-			     fixed ? dac_rate_hz : lowest_rate(dac_rate_hz, request->width_hz));
-	err = err ?: read_back(receiver);
-	/* Another program has retuned it. */
-	if (receiver->centre_hz != last_centre_hz)
-		receiver->asked.lo_hz = 0;
-	if (!err && !fixed)
-		err = steer(receiver, request) ?: read_back(receiver);
-	if (!err && !(fabs(request->centre_hz - receiver->centre_hz) < receiver->rate_hz / 2))
-		return sbdpd_fail(EINVAL, "%s spans %.0f Hz at %+.0f Hz, and misses %+.0f Hz; %s",
-				  receiver->name.text, receiver->rate_hz, receiver->centre_hz,
-				  request->centre_hz, "raise its rate, or let it be tuned");
-	return err;
 }

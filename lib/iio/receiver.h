@@ -7,7 +7,11 @@
 #include <sbdpd/receiver.h>
 
 #include "core/patience.h"
+#include "iio/presets.h"
 #include "iio/settings.h"
+
+/* A receiver is taken to be flat over this share of its rate. */
+#define SBDPD_RECEIVER_FLAT_SHARE 0.8
 
 /* One buffer being filled by a thread, which signals @done_fd at the end. */
 struct sbdpd_recording {
@@ -26,10 +30,11 @@ struct sbdpd_recording {
  * @device: the IIO device that has the samples
  * @channel: I and Q
  * @simulated: it is sbdpd-sim.ko's, whose rate moves nothing else
+ * @map: its preset's, or NULL
  * @path: its controls, each empty if it has none
  * @journal: what closing puts back
  * @tx_lo_hz: the transmitter's LO, or 0
- * @asked: the LO and the width that were last written
+ * @asked_lo_hz: the LO that was last written
  * @rate_hz: the rate as read back
  * @centre_hz: the LO as read back, less the transmitter's
  * @observation: the last recording, as I, Q
@@ -41,14 +46,14 @@ struct sbdpd_receiver {
 	struct iio_device *device;
 	struct iio_channel *channel[2];
 	bool simulated;
+	const struct sbdpd_receiver_map *map;
 	struct {
-		struct sbdpd_iio_path rate, rx_lo, tx_lo, width, gain, gain_mode;
+		struct sbdpd_iio_path rate, rates, rx_lo, tx_lo, width, gain, gain_mode;
+		struct sbdpd_iio_path tracking[SBDPD_TRACKING_LOOPS];
 	} path;
 	struct sbdpd_journal journal;
 	double tx_lo_hz;
-	struct {
-		double lo_hz, width_hz;
-	} asked;
+	double asked_lo_hz;
 	double rate_hz;
 	double centre_hz;
 	float *observation;
@@ -58,6 +63,12 @@ struct sbdpd_receiver {
 int sbdpd_receiver_discover(struct sbdpd_receiver *receiver, struct sbdpd_device *device,
 			    const struct sbdpd_receiver_options *options);
 
+/* The first sets the options' rate. The second is for each capture, of a band @width_hz wide. */
+int sbdpd_receiver_set_rate(struct sbdpd_receiver *receiver);
+int sbdpd_receiver_update_rate(struct sbdpd_receiver *receiver, uint32_t dac_rate_hz,
+			       double width_hz);
+
+int sbdpd_receiver_read_tx_lo(struct sbdpd_receiver *receiver);
 int sbdpd_receiver_tune(struct sbdpd_receiver *receiver, uint32_t dac_rate_hz,
 			const struct sbdpd_capture_request *request);
 

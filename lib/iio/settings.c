@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -116,7 +117,8 @@ static ssize_t read_place(const struct place *place, char *text, size_t size)
 	return err < 0 ? err : snprintf(text, size, "%u", word);
 }
 
-int sbdpd_iio_read(struct iio_context *context, const char *path, struct sbdpd_iio_value *value)
+int sbdpd_iio_read_line(struct iio_context *context, const char *path,
+			struct sbdpd_iio_value *value)
 {
 	struct place place;
 	ssize_t got;
@@ -127,8 +129,17 @@ int sbdpd_iio_read(struct iio_context *context, const char *path, struct sbdpd_i
 	got = read_place(&place, value->text, sizeof(value->text) - 1);
 	if (got < 0)
 		return sbdpd_fail((int)-got, "cannot read %s: %s", path, strerror((int)-got));
-	value->text[strcspn(value->text, "\n ")] = 0;
+	value->text[strcspn(value->text, "\n")] = 0;
 	return 0;
+}
+
+int sbdpd_iio_read(struct iio_context *context, const char *path, struct sbdpd_iio_value *value)
+{
+	int err = sbdpd_iio_read_line(context, path, value);
+
+	if (!err)
+		value->text[strcspn(value->text, " ")] = 0;
+	return err;
 }
 
 int sbdpd_iio_read_hz(struct iio_context *context, const char *path, double *hz)
@@ -167,6 +178,23 @@ int sbdpd_iio_write(struct iio_context *context, const char *path, const char *v
 			  err == -EACCES ? "; run as root" : "");
 }
 
+int sbdpd_iio_change(struct iio_context *context, const char *path, const char *value)
+{
+	struct sbdpd_iio_value now;
+
+	if (!sbdpd_iio_read(context, path, &now) && !strcmp(now.text, value))
+		return 0;
+	return sbdpd_iio_write(context, path, value);
+}
+
+struct sbdpd_iio_value sbdpd_iio_hz(double hz)
+{
+	struct sbdpd_iio_value value;
+
+	snprintf(value.text, sizeof(value.text), "%lld", llround(hz));
+	return value;
+}
+
 int sbdpd_journal_note(struct sbdpd_journal *journal, struct iio_context *context,
 		       const char *path)
 {
@@ -190,16 +218,26 @@ int sbdpd_journal_write(struct sbdpd_journal *journal, struct iio_context *conte
 	return sbdpd_journal_note(journal, context, path) ?: sbdpd_iio_write(context, path, value);
 }
 
+int sbdpd_journal_write_hz(struct sbdpd_journal *journal, struct iio_context *context,
+			   const char *path, double hz)
+{
+	return sbdpd_journal_write(journal, context, path, sbdpd_iio_hz(hz).text);
+}
+
 int sbdpd_journal_undo(const struct sbdpd_journal *journal, struct iio_context *context)
 {
+	char cause[512];
 	int last = 0;
 
 	for (unsigned int i = journal->count; i--;) {
-		const char *path = journal->entry[i].path.text, *old = journal->entry[i].value.text;
-		struct sbdpd_iio_value now;
+		int err = sbdpd_iio_change(context, journal->entry[i].path.text,
+					   journal->entry[i].value.text);
 
-		if (sbdpd_iio_read(context, path, &now) || strcmp(now.text, old) != 0)
-			last = sbdpd_iio_write(context, path, old) ?: last;
+		/* The driver has taken the setting back, as its automatic gain control does. */
+		if (!err || err == -EOPNOTSUPP)
+			continue;
+		last = err;
+		snprintf(cause, sizeof(cause), "%s", sbdpd_last_error());
 	}
-	return last;
+	return last ? sbdpd_fail(-last, "%s", cause) : 0;
 }

@@ -36,10 +36,16 @@ struct iio_context *sbdpd_iio_connect(const char *uri);
 struct sbdpd_iio_path sbdpd_iio_path(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 bool sbdpd_iio_has(struct iio_context *context, const char *path);
+int sbdpd_iio_read_line(struct iio_context *context, const char *path,
+			struct sbdpd_iio_value *value);
 /* Gives the first word, since a unit such as "dB" cannot always be written back. */
 int sbdpd_iio_read(struct iio_context *context, const char *path, struct sbdpd_iio_value *value);
 int sbdpd_iio_read_hz(struct iio_context *context, const char *path, double *hz);
 int sbdpd_iio_write(struct iio_context *context, const char *path, const char *value);
+/* Writes only a value that differs. */
+int sbdpd_iio_change(struct iio_context *context, const char *path, const char *value);
+
+struct sbdpd_iio_value sbdpd_iio_hz(double hz);
 
 /* Notes the present value, unless an earlier one has been noted. */
 int sbdpd_journal_note(struct sbdpd_journal *journal, struct iio_context *context,
@@ -47,6 +53,8 @@ int sbdpd_journal_note(struct sbdpd_journal *journal, struct iio_context *contex
 /* Notes, then writes. */
 int sbdpd_journal_write(struct sbdpd_journal *journal, struct iio_context *context,
 			const char *path, const char *value);
+int sbdpd_journal_write_hz(struct sbdpd_journal *journal, struct iio_context *context,
+			   const char *path, double hz);
 /* Writes back what differs, the last noted first. It goes on after a failure, and returns it. */
 int sbdpd_journal_undo(const struct sbdpd_journal *journal, struct iio_context *context);
 

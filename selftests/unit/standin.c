@@ -31,6 +31,7 @@ static struct setting {
 static const struct standin_board *shown;
 static unsigned int count;
 static const char *broken;
+static bool stalled;
 static char chosen_register[128];
 static unsigned int buffer_mask;
 
@@ -49,6 +50,11 @@ const char *standin_get(const char *path)
 	return find(path)->value;
 }
 
+double standin_number(const char *path)
+{
+	return strtod(standin_get(path), NULL);
+}
+
 /* In the server's threads an assertion aborts, since it cannot jump back into the test's. */
 void standin_set(const char *path, const char *value)
 {
@@ -62,6 +68,11 @@ void standin_set(const char *path, const char *value)
 void standin_break(const char *path)
 {
 	broken = path;
+}
+
+void standin_stall(void)
+{
+	stalled = true;
 }
 
 const char *standin_changes(void)
@@ -152,8 +163,6 @@ static void read_setting(FILE *reply, const char *path)
 
 static int write_setting(const char *device, const char *path, char *value)
 {
-	int code;
-
 	if (strstr(path, "direct_reg_access")) {
 		unsigned long address = strtoul(value, &value, 0);
 
@@ -165,10 +174,10 @@ static int write_setting(const char *device, const char *path, char *value)
 	}
 	if (!find(path) || (broken && !strcmp(path, broken)))
 		return -EINVAL;
-	code = shown->refuses ? shown->refuses(path, value) : 0;
-	if (!code)
-		standin_set(path, value);
-	return code;
+	if (shown->write)
+		return shown->write(path, value);
+	standin_set(path, value);
+	return 0;
 }
 
 static void take_write(FILE *request, FILE *reply, char word[][48], int words)
@@ -196,10 +205,13 @@ static void send_samples(FILE *reply, const char *device, size_t bytes)
 	size = strtoul(strchr(s->value, '/') + 1, NULL, 10) / 8;
 	fprintf(reply, "%zu\n%08x\n", bytes, buffer_mask);
 	for (unsigned int sample = 0; bytes; sample++)
-		for (unsigned int channel = 0; channel < 32; channel++)
-			for (size_t b = 0; buffer_mask >> channel & 1 && b < size; b++, bytes--)
-				fputc((uint8_t)(shown->fill(channel, sample) >>
-						8 * (big_endian ? size - 1 - b : b)), reply);
+		for (unsigned int left = buffer_mask; left; left &= left - 1) {
+			uint32_t word = shown->fill(__builtin_ctz(left), sample);
+
+			for (size_t b = 0; b < size; b++, bytes--)
+				fputc((uint8_t)(word >> 8 * (big_endian ? size - 1 - b : b)),
+				      reply);
+		}
 }
 
 static void answer(FILE *request, FILE *reply, const char *line)
@@ -221,7 +233,8 @@ static void answer(FILE *request, FILE *reply, const char *line)
 		buffer_mask = strtoul(word[2], NULL, 16);
 		fputs("0\n", reply);
 	} else if (!strcmp(verb, "READBUF")) {
-		send_samples(reply, word[0], strtoul(word[1], NULL, 10));
+		if (!stalled)
+			send_samples(reply, word[0], strtoul(word[1], NULL, 10));
 	} else if (!strcmp(verb, "TIMEOUT") || !strcmp(verb, "CLOSE")) {
 		fputs("0\n", reply);
 	} else if (*verb && strcmp(verb, "EXIT") != 0) {

@@ -76,7 +76,8 @@ CLI_COMMAND(board,
 		"ACTION is list, setup or undo. Setting up checks that the board's DAC runs at the "
 		"plan's rate, readies the observation receiver, and switches the DAC from the "
 		"vendor's tone generator to the DMA. Undoing puts each setting back, and with it "
-		"any tone that was playing.\n"
+		"any tone that was playing. Both can halt and recalibrate the transmitter, so run "
+		"them while nothing is sent.\n"
 		"The presets follow the vendor's sources, and have not been tried on hardware.",
 	    .operands = "ACTION [PRESET]",
 	    .options = options,

@@ -19,7 +19,7 @@ const struct cli_option cli_receiver_options[] = {
 	CLI_TEXT("rx-lo", "DEVICE/CHANNEL", &receiver.lo, "the channel that tunes it [RX_LO]"),
 	CLI_HZ("tx-lo", &receiver.tx_lo_hz, "the transmitter's LO [TX_LO beside the receiver's]",
 	       .min = 1, .max = 1e12),
-	CLI_HZ("rx-rate", &receiver.rate_hz, "set its rate; on a transceiver, the DAC's too",
+	CLI_HZ("rx-rate", &receiver.rate_hz, "set its rate; on a Pluto, the DAC's or an eighth",
 	       .min = 1, .max = 1e12),
 	CLI_DB("rx-gain", &receiver.gain_db, "set its gain", .min = -200, .max = 200),
 	CLI_UINT("rx-input", &receiver.input, "which of its I/Q inputs, from 0 [0]"),

@@ -22,6 +22,8 @@ SBDPD_API const char *sbdpd_board_preset(unsigned int index, const char **descri
  * @journal: a file that keeps the old settings; it is written before the first change.
  *	Setting up again keeps the oldest.
  *
+ * It can halt and recalibrate the transmitter, as undoing can. Call both while nothing is sent.
+ *
  * Return: 0, or a negative errno value with the board as it was.
  */
 SBDPD_API int sbdpd_board_setup(const char *preset, const char *uri, double dac_rate_hz,

@@ -25,8 +25,9 @@ struct sbdpd_receiver;
  *	is RX_LO. A receiver without an LO is taken to share the transmitter's.
  * @tx_lo_hz: the transmitter's LO. The default is TX_LO beside the receiver's LO, which is
  *	wrong if the receiver is part of another radio.
- * @rate_hz: a rate to set. By default only the simulated receiver's is ever changed, since
- *	on a transceiver it can move the DAC's too.
+ * @rate_hz: a rate to set. By default only the simulated receiver's is changed. A preset's
+ *	receiver takes only rates that leave the DAC's alone: on a Pluto the transceiver's or an
+ *	eighth of it, and elsewhere the one that it has.
  * @gain_db: with %SBDPD_RECEIVER_GAIN
  * @max_delay_s: the longest delay from the DMA to the receiver; 5 ms by default
  * @input: which I, Q pair of a device that has several, from 0
@@ -68,7 +69,7 @@ SBDPD_API struct sbdpd_receiver *sbdpd_receiver_open(struct sbdpd_device *device
 SBDPD_API int sbdpd_receiver_restore(const struct sbdpd_receiver *receiver);
 
 /**
- * sbdpd_receiver_close() - put a receiver's LO, rate, width and gain back as they were
+ * sbdpd_receiver_close() - put a receiver's LO, rate, gain and tracking back as they were
  * @receiver: the receiver, or NULL
  */
 SBDPD_API void sbdpd_receiver_close(struct sbdpd_receiver *receiver);
