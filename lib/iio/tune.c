@@ -53,6 +53,27 @@ static int keep_los_apart(struct sbdpd_receiver *receiver, double *centre_hz)
 	return 0;
 }
 
+static int write_lo(struct sbdpd_receiver *receiver, double lo_hz)
+{
+	return sbdpd_journal_write_hz(&receiver->journal, receiver->context,
+				      receiver->path.rx_lo.text, lo_hz);
+}
+
+/* An AD9361 has a gain table for each range of its LO, and a new one can move the gain. */
+static int write_lo_at_same_gain(struct sbdpd_receiver *receiver, double lo_hz)
+{
+	const char *path = receiver->path.gain.text;
+	struct sbdpd_iio_value gain;
+	int err = sbdpd_journal_note(&receiver->journal, receiver->context, path) ?:
+		  sbdpd_iio_read(receiver->context, path, &gain) ?: write_lo(receiver, lo_hz);
+
+	if (err)
+		return err;
+	err = sbdpd_iio_change(receiver->context, path, gain.text);
+	/* The new table ends below that gain. Its top is then the one to keep. */
+	return err == -EINVAL ? 0 : err;
+}
+
 /* A synthesizer calibrates itself after each write, so only a change is written. */
 static int steer(struct sbdpd_receiver *receiver, double centre_hz)
 {
@@ -61,8 +82,7 @@ static int steer(struct sbdpd_receiver *receiver, double centre_hz)
 
 	if (err || lo_hz == receiver->asked_lo_hz)
 		return err;
-	err = sbdpd_journal_write_hz(&receiver->journal, receiver->context,
-				     receiver->path.rx_lo.text, lo_hz);
+	err = receiver->map ? write_lo_at_same_gain(receiver, lo_hz) : write_lo(receiver, lo_hz);
 	receiver->asked_lo_hz = err ? 0 : lo_hz;
 	return err ?: read_centre(receiver);
 }

@@ -65,6 +65,11 @@ struct ad9361 {
 	bool has_decimator;
 };
 
+struct gain_table {
+	double least_db;
+	double most_db;
+};
+
 static atomic_uint interruptions;
 
 unsigned int standin_interruptions(void)
@@ -86,10 +91,21 @@ static int store(const char *path, const char *format, double value)
 	return 0;
 }
 
-/* The transmitter's synthesizer is set anew when the LOs become equal, and when they part. */
+static const struct gain_table *gain_table(void)
+{
+	static const struct gain_table tables[] = { { -1, 73 }, { -3, 71 }, { -10, 62 } };
+
+	return &tables[(standin_number(RX_LO) > 1.3e9) + (standin_number(RX_LO) > 4e9)];
+}
+
+/*
+ * The transmitter's synthesizer is set anew when the LOs become equal, and when they part.
+ * Another gain table starts at its top.
+ */
 static int ad9361_write_rx_lo(const struct ad9361 *chip, double hz)
 {
 	bool was_equal = is(RX_LO, standin_get(TX_LO));
+	const struct gain_table *old = gain_table();
 	double step_hz = SYNTHESIZER_STEP_HZ;
 
 	if (hz < chip->lowest_lo_hz || hz > chip->highest_lo_hz)
@@ -100,20 +116,18 @@ static int ad9361_write_rx_lo(const struct ad9361 *chip, double hz)
 	hz = 2 * floor(hz / 2);
 	store(RX_LO, "%.0f", 2 * floor((step_hz * round(hz / step_hz) + 1e-3) / 2));
 	interruptions += was_equal != (hz == standin_number(TX_LO));
-	return 0;
+	return gain_table() == old ? 0 : store(RX1 "hardwaregain", "%f dB", gain_table()->most_db);
 }
 
 /* Only whole decibels count. Too little gives the least, and too much is refused. */
 static int ad9361_write_gain(const char *path, double db)
 {
-	bool high_band = standin_number(RX_LO) > 4e9;
-
 	if (!is(strstr(path, "voltage0") ? RX1 "gain_control_mode" :
 		"ad9361-phy/in/voltage1/gain_control_mode", "manual"))
 		return -EOPNOTSUPP;
-	if (trunc(db) > (high_band ? 62 : 71))
+	if (trunc(db) > gain_table()->most_db)
 		return -EINVAL;
-	return store(path, "%f dB", fmax(trunc(db), high_band ? -10 : -3));
+	return store(path, "%f dB", fmax(trunc(db), gain_table()->least_db));
 }
 
 /* A rate that is anywhere near the transceiver's, or an eighth of that, is taken for it. */

@@ -113,6 +113,31 @@ TEST_F(unit, tuning_follows_both_los)
 	sbdpd_receiver_close(receiver);
 }
 
+/* A spur's level is taken against the carriers', which may lie on the other side. */
+TEST_F(unit, the_gain_holds_across_the_edge_of_its_table)
+{
+	struct sbdpd_receiver_options options = { .name = "pluto", .tx_lo_hz = 1296e6 };
+	struct sbdpd_receiver *receiver = open_receiver(&standin_pluto, options);
+
+	standin_set(RX1 "hardwaregain", "20.000000 dB");
+	for (int i = 0; i < 3; i++) {
+		OK(tune(receiver, i == 1 ? 9e6 : 3e6));
+		ASSERT_EQ(standin_number(RX1 "hardwaregain"), 20);
+	}
+	sbdpd_receiver_close(receiver);
+	ASSERT_STREQ(standin_changes(), RX1 "hardwaregain=20.000000 dB\n");
+}
+
+TEST_F(unit, a_gain_beyond_the_new_table_is_its_top)
+{
+	struct sbdpd_receiver_options options = { .name = "zcu102-ad9361", .tx_lo_hz = 5.8e9 };
+	struct sbdpd_receiver *receiver = open_receiver(&standin_fmcomms2, options);
+
+	OK(tune(receiver, 9e6));
+	ASSERT_EQ(standin_number(RX1 "hardwaregain"), 62);
+	close_untouched(receiver);
+}
+
 TEST_F(unit, observing_never_interrupts_the_transmitter)
 {
 	/* A carrier or a sub-band may lie on the transmitter's LO. */
