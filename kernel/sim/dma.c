@@ -85,6 +85,7 @@ static struct dma_async_tx_descriptor *prepare(struct dma_chan *chan, struct sca
 		WARN_ONCE(!segment.bytes || segment.bytes > dma_get_max_seg_size(dma->device.dev) ||
 			  !IS_ALIGNED(segment.address | segment.bytes, dma->align_bytes),
 			  "a segment of %zu bytes at %pad\n", segment.bytes, &segment.address);
+		segment.bytes = round_up(segment.bytes, dma->bus_bytes);
 		descriptor->segments[i] = segment;
 		descriptor->bytes += segment.bytes;
 	}
@@ -94,16 +95,40 @@ static struct dma_async_tx_descriptor *prepare(struct dma_chan *chan, struct sca
 	return &descriptor->tx;
 }
 
+static u32 length_of(const struct list_head *list)
+{
+	const struct list_head *node;
+	u32 nodes = 0;
+
+	list_for_each(node, list)
+		nodes++;
+	return nodes;
+}
+
+static void start_pending(struct sim_dma *dma, struct sim_channel *channel)
+{
+	struct sim_descriptor *descriptor, *following;
+
+	list_for_each_entry_safe(descriptor, following, &channel->pending, node) {
+		list_move_tail(&descriptor->node, &channel->started);
+		channel->started_bytes += descriptor->bytes;
+		dma->gaps += channel->idle && channel == dma->channel;
+		channel->idle = false;
+		if (dma->depth)
+			break;
+	}
+	WARN_ONCE(dma->depth && length_of(&channel->started) > dma->depth,
+		  "the controller's queue is overrun\n");
+}
+
 static void issue_pending(struct dma_chan *chan)
 {
 	struct sim_channel *channel = to_channel(chan);
 	struct sim_dma *dma = to_dma(chan);
-	struct sim_descriptor *descriptor;
 
 	spin_lock_bh(&dma->lock);
-	list_for_each_entry(descriptor, &channel->submitted, node)
-		channel->issued_bytes += descriptor->bytes;
-	list_splice_tail_init(&channel->submitted, &channel->issued);
+	list_splice_tail_init(&channel->submitted, &channel->pending);
+	start_pending(dma, channel);
 	if (!dma->has_reader)
 		schedule_delayed_work(&dma->discard, 1);
 	spin_unlock_bh(&dma->lock);
@@ -134,11 +159,14 @@ static int terminate_all(struct dma_chan *chan)
 
 	spin_lock_bh(&dma->lock);
 	list_splice_init(&channel->submitted, &all);
-	list_splice_init(&channel->issued, &all);
+	list_splice_init(&channel->pending, &all);
+	list_splice_init(&channel->started, &all);
+	list_splice_init(&channel->sent, &all);
 	list_splice_init(&channel->finished, &all);
-	channel->issued_bytes = 0;
+	channel->started_bytes = 0;
 	dma->ended |= channel->active && channel == dma->channel;
 	channel->active = false;
+	channel->idle = false;
 	spin_unlock_bh(&dma->lock);
 	wake_up_interruptible(&dma->wait);
 
@@ -215,19 +243,33 @@ static void raise_interrupt(struct sim_dma *dma)
 
 static struct sim_descriptor *oldest(struct sim_channel *channel)
 {
-	return list_first_entry_or_null(&channel->issued, struct sim_descriptor, node);
+	return list_first_entry_or_null(&channel->started, struct sim_descriptor, node);
+}
+
+/* An interrupt reports one transfer, so after two have shared one, each reports an older one. */
+static void report_oldest(struct sim_dma *dma, struct sim_channel *channel)
+{
+	struct sim_descriptor *descriptor;
+
+	if (fault_strikes(dma, SIM_SHARE_INTERRUPT))
+		return;
+	descriptor = list_first_entry(&channel->sent, struct sim_descriptor, node);
+	channel->chan.completed_cookie = descriptor->tx.cookie;
+	list_move_tail(&descriptor->node, &channel->finished);
+	start_pending(dma, channel);
 }
 
 /* Returns whether there was one. */
-static bool finish_oldest(struct sim_channel *channel)
+static bool finish_oldest(struct sim_dma *dma, struct sim_channel *channel)
 {
 	struct sim_descriptor *descriptor = oldest(channel);
 
 	if (!descriptor)
 		return false;
-	channel->issued_bytes -= descriptor->bytes;
-	channel->chan.completed_cookie = descriptor->tx.cookie;
-	list_move_tail(&descriptor->node, &channel->finished);
+	channel->started_bytes -= descriptor->bytes;
+	list_move_tail(&descriptor->node, &channel->sent);
+	channel->idle = !oldest(channel);
+	report_oldest(dma, channel);
 	return true;
 }
 
@@ -250,11 +292,11 @@ static unsigned int copy_out(struct sim_dma *dma, struct sim_channel *channel, v
 		segment->address += count;
 		segment->bytes -= count;
 		descriptor->bytes -= count;
-		channel->issued_bytes -= count;
+		channel->started_bytes -= count;
 		if (!segment->bytes)
 			descriptor->next++;
 		if (!descriptor->bytes)
-			finished += finish_oldest(channel);
+			finished += finish_oldest(dma, channel);
 	}
 	return finished;
 }
@@ -275,7 +317,7 @@ static size_t frames_ready(struct sim_dma *dma)
 
 	for (struct sim_channel *channel = dma->channel; channel < end_of(dma); channel++) {
 		if (channel->active && frame_bytes(dma, channel))
-			frames = min(frames, channel->issued_bytes / frame_bytes(dma, channel));
+			frames = min(frames, channel->started_bytes / frame_bytes(dma, channel));
 		else if (channel->active && !oldest(channel))
 			frames = 0;
 	}
@@ -297,7 +339,7 @@ static void take_frames(struct sim_dma *dma, void *data, size_t frames)
 			memset(data, 0, bytes);
 		/* A DAC that nobody reads keeps step with the main one. */
 		for (unsigned int i = 0; !bytes && i < finished; i++)
-			finish_oldest(channel);
+			finish_oldest(dma, channel);
 		data += bytes;
 	}
 }
@@ -338,6 +380,17 @@ ssize_t sim_dma_take(struct sim_dma *dma, void *data, size_t bytes, u64 *duratio
 	if (taken > 0)
 		raise_interrupt(dma);
 	return taken;
+}
+
+/* How many transfers the main DAC has before it. */
+u32 sim_dma_started(struct sim_dma *dma)
+{
+	u32 transfers;
+
+	spin_lock_bh(&dma->lock);
+	transfers = length_of(&dma->channel->started);
+	spin_unlock_bh(&dma->lock);
+	return transfers;
 }
 
 bool sim_dma_readable(struct sim_dma *dma)
@@ -389,10 +442,10 @@ static void discard(struct work_struct *work)
 
 	spin_lock_bh(&dma->lock);
 	for (struct sim_channel *channel = dma->channel; channel < end_of(dma); channel++) {
-		size_t half_bytes = channel->issued_bytes / 2;
+		size_t half_bytes = channel->started_bytes / 2;
 
-		while (!dma->has_reader && channel->issued_bytes > half_bytes)
-			finish_oldest(channel);
+		while (!dma->has_reader && channel->started_bytes > half_bytes)
+			finish_oldest(dma, channel);
 		if (!dma->has_reader && oldest(channel))
 			schedule_delayed_work(&dma->discard, 1);
 	}
@@ -410,7 +463,9 @@ static void add_channel(struct sim_dma *dma, unsigned int index)
 	struct sim_channel *channel = &dma->channel[index];
 
 	INIT_LIST_HEAD(&channel->submitted);
-	INIT_LIST_HEAD(&channel->issued);
+	INIT_LIST_HEAD(&channel->pending);
+	INIT_LIST_HEAD(&channel->started);
+	INIT_LIST_HEAD(&channel->sent);
 	INIT_LIST_HEAD(&channel->finished);
 	channel->chan.device = &dma->device;
 	channel->chan.cookie = DMA_MIN_COOKIE;
@@ -430,7 +485,7 @@ static void unregister_dma(void *data)
 	tasklet_kill(&dma->tasklet);
 }
 
-/* Until @parent is unbound. The caller has set the number of channels and the alignment. */
+/* Until @parent is unbound. The caller has set the number of channels and the controller's limits. */
 int sim_dma_register(struct sim_dma *dma, struct device *parent, int id)
 {
 	struct dma_device *device = &dma->device;

@@ -8,7 +8,8 @@
 
 #include "sim.h"
 
-#define MAX_RADIOS 64
+#define MAX_RADIOS	64
+#define DECLARED_DEPTH	64
 
 static unsigned int radios = 1;
 module_param(radios, uint, 0444);
@@ -25,6 +26,18 @@ MODULE_PARM_DESC(align, "the DMA's alignment in bytes: 4, 8 or 16");
 static unsigned int segment = SZ_64K;
 module_param(segment, uint, 0444);
 MODULE_PARM_DESC(segment, "the DMA's longest segment in bytes");
+
+static unsigned int bus;
+module_param(bus, uint, 0444);
+MODULE_PARM_DESC(bus, "a bus width in bytes that nothing declares, up to 128");
+
+static unsigned int depth;
+module_param(depth, uint, 0444);
+MODULE_PARM_DESC(depth, "an undeclared queue of so many transfers, started one for each issue");
+
+static bool clocked;
+module_param(clocked, bool, 0444);
+MODULE_PARM_DESC(clocked, "do not declare that the DAC waits for data");
 
 static unsigned int dac_bits = 16;
 module_param(dac_bits, uint, 0444);
@@ -78,18 +91,33 @@ static ssize_t fault_store(struct device *dev, struct device_attribute *attr, co
 	(&((struct fault_attribute){ __ATTR(name, 0644, fault_show, fault_store), \
 				     fault }).attr.attr)
 
-static struct attribute *fault_attrs[] = {
+static ssize_t started_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", sim_dma_started(&to_radio(dev)->dma));
+}
+static DEVICE_ATTR_RO(started);
+
+static ssize_t gaps_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", READ_ONCE(to_radio(dev)->dma.gaps));
+}
+static DEVICE_ATTR_RO(gaps);
+
+static struct attribute *radio_attrs[] = {
+	&dev_attr_started.attr,
+	&dev_attr_gaps.attr,
 	FAULT(fail_prepare, SIM_FAIL_PREPARE),
 	FAULT(fail_transfer, SIM_FAIL_TRANSFER),
 	FAULT(lose_completion, SIM_LOSE_COMPLETION),
+	FAULT(share_interrupt, SIM_SHARE_INTERRUPT),
 	FAULT(hold_fpu, SIM_HOLD_FPU),
 	NULL
 };
-ATTRIBUTE_GROUPS(fault);
+ATTRIBUTE_GROUPS(radio);
 
 static struct class sim_class = {
 	.name = "sbdpd-sim",
-	.dev_groups = fault_groups,
+	.dev_groups = radio_groups,
 };
 
 static void release_radio(struct device *dev)
@@ -128,6 +156,8 @@ static int sim_probe(struct platform_device *pdev)
 	radio->cdev.owner = THIS_MODULE;
 	radio->dma.channels = 1 + separate;
 	radio->dma.align_bytes = align;
+	radio->dma.bus_bytes = bus ?: align;
+	radio->dma.depth = depth;
 	dma_set_max_seg_size(&pdev->dev, segment);
 
 	return devm_add_action_or_reset(&pdev->dev, put_radio, &radio->dev) ?:
@@ -168,18 +198,23 @@ static struct property_entry layout(const char *name, u32 *values, u32 first, u3
 
 static int add_radios(void)
 {
-	u32 values[4][SBDPD_SIM_MAX_DACS];
-	const struct property_entry properties[] = {
+	u32 values[6][SBDPD_SIM_MAX_DACS];
+	struct property_entry properties[9] = {
 		PROPERTY_ENTRY_STRING_ARRAY_LEN("dma-names", sim_channel_names, 1 + separate),
-		PROPERTY_ENTRY_BOOL("linux,wait-on-underrun"),
 		layout("linux,dac-bits", values[0], dac_bits, 16),
 		layout("linux,dac-shift", values[1], min(dac_shift, 16 - dac_bits), 0),
 		layout("linux,frame-slots", values[2], frame_slots, 1),
 		layout("linux,frame-slot", values[3], frame_slot, 0),
-		{ }
 	};
+	struct property_entry *next = properties + 5;
 	int err = 0;
 
+	if (!bus)
+		*next++ = layout("linux,fifo-width", values[4], align, align);
+	if (!depth)
+		*next++ = layout("linux,dma-depth", values[5], DECLARED_DEPTH, DECLARED_DEPTH);
+	if (!clocked)
+		*next++ = PROPERTY_ENTRY_BOOL("linux,wait-on-underrun");
 	for (int id = 0; id < radios && !err; id++)
 		err = add_platform_device("sbdpd-sim", id, NULL) ?:
 		      add_platform_device("sbdpd", id, properties);
@@ -198,6 +233,8 @@ static int __init sim_init(void)
 
 	if (radios > MAX_RADIOS || separate >= SBDPD_SIM_MAX_DACS || !is_power_of_2(align) ||
 	    align < SIM_PAIR_BYTES || align > 16 || segment < align)
+		return -EINVAL;
+	if (bus && (!is_power_of_2(bus) || bus < align || bus > 128 || segment % bus))
 		return -EINVAL;
 	err = alloc_chrdev_region(&sim_devt, 0, MAX_RADIOS, "sbdpd-sim");
 	if (err)

@@ -17,6 +17,7 @@ enum sim_fault {
 	SIM_FAIL_PREPARE,
 	SIM_FAIL_TRANSFER,
 	SIM_LOSE_COMPLETION,
+	SIM_SHARE_INTERRUPT,
 	SIM_HOLD_FPU,
 	SIM_FAULTS
 };
@@ -25,18 +26,24 @@ enum sim_fault {
  * struct sim_channel - a DMA channel and its DAC
  * @chan: the channel
  * @submitted: descriptors that wait to be issued
- * @issued: descriptors that the DAC is taking, oldest first
+ * @pending: descriptors that have been issued, and wait to be started
+ * @started: descriptors that the DAC is taking, oldest first
+ * @sent: descriptors that it has taken, and that no interrupt has reported
  * @finished: descriptors whose callbacks are due
- * @issued_bytes: what is left of @issued
+ * @started_bytes: what is left of @started
  * @active: something has been submitted since the channel was last terminated
+ * @idle: since then the DAC has taken something, and run out
  */
 struct sim_channel {
 	struct dma_chan chan;
 	struct list_head submitted;
-	struct list_head issued;
+	struct list_head pending;
+	struct list_head started;
+	struct list_head sent;
 	struct list_head finished;
-	size_t issued_bytes;
+	size_t started_bytes;
 	bool active;
+	bool idle;
 };
 
 /**
@@ -45,12 +52,15 @@ struct sim_channel {
  * @map: tells dmaengine which channel is the predistorter's
  * @client: the predistorter's device name
  * @align_bytes: segments are multiples of this
+ * @bus_bytes: what it rounds a segment's length up to, without saying so
+ * @depth: if not 0, it holds this many transfers, and starts one for each issue or interrupt
  * @channels: entries in @channel
  * @channel: the main DAC's, then the separate ones
- * @lock: guards the channels, @clock, @has_reader and @ended
+ * @lock: guards the channels, @clock, @has_reader, @ended and @gaps
  * @clock: how the reader takes samples
  * @has_reader: without one, @discard takes them
  * @ended: a stream has ended, and the reader has not been told
+ * @gaps: how often the main DAC has idled between two transfers
  * @tasklet: runs the callbacks
  * @discard: stands in for the reader
  * @wait: woken when a read may no longer block
@@ -61,12 +71,15 @@ struct sim_dma {
 	struct dma_slave_map map[SBDPD_SIM_MAX_DACS];
 	char client[16];
 	u32 align_bytes;
+	u32 bus_bytes;
+	u32 depth;
 	u32 channels;
 	struct sim_channel channel[SBDPD_SIM_MAX_DACS];
 	spinlock_t lock; /* taken in softirq */
 	struct sbdpd_sim_clock clock;
 	bool has_reader;
 	bool ended;
+	u32 gaps;
 	struct tasklet_struct tasklet;
 	struct delayed_work discard;
 	wait_queue_head_t wait;
@@ -116,6 +129,7 @@ int sim_dma_register(struct sim_dma *dma, struct device *parent, int id);
 int sim_dma_attach_reader(struct sim_dma *dma);
 void sim_dma_detach_reader(struct sim_dma *dma);
 void sim_dma_set_clock(struct sim_dma *dma, const struct sbdpd_sim_clock *clock);
+u32 sim_dma_started(struct sim_dma *dma);
 bool sim_dma_readable(struct sim_dma *dma);
 ssize_t sim_dma_take(struct sim_dma *dma, void *data, size_t bytes, u64 *duration_ns);
 
