@@ -13,6 +13,7 @@ static void add_lane(struct sbdpd_format *format, const struct sbdpd_dac *dacs, 
 	lane->band = band;
 	lane->pairs = pairs;
 	lane->bytes = pairs * lane->dac->slots * SBDPD_PAIR_BYTES;
+	format->depth = min(format->depth, lane->dac->depth);
 	while (!IS_ALIGNED(format->granule_samples * lane->bytes, lane->dac->align_bytes))
 		format->granule_samples *= 2;
 }
@@ -25,6 +26,7 @@ void sbdpd_format_init(struct sbdpd_format *format, const struct sbdpd_plan *pla
 		.written_bytes = SBDPD_CARRIER_BYTES,
 		.input_bytes = SBDPD_CARRIER_BYTES,
 		.granule_samples = 1,
+		.depth = U32_MAX,
 	};
 	if (plan->input == SBDPD_INPUT_COMPOSITE) {
 		format->written_bytes = SBDPD_PAIR_BYTES;

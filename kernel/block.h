@@ -26,6 +26,7 @@ struct sbdpd_lane {
  * @written_bytes: one sample as the application writes it
  * @input_bytes: input for each carrier sample
  * @granule_samples: a block's length is a multiple of this power of two
+ * @depth: the most transfers that may be in flight
  * @lanes: entries in @lane
  * @lane: the main DAC, then the separate ones
  */
@@ -34,6 +35,7 @@ struct sbdpd_format {
 	u32 written_bytes;
 	u32 input_bytes;
 	u32 granule_samples;
+	u32 depth;
 	u32 lanes;
 	struct sbdpd_lane lane[SBDPD_MAX_DACS];
 };

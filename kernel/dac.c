@@ -6,7 +6,12 @@
 
 #include "dac.h"
 
-#define MAX_SLOTS 4
+#define MAX_SLOTS	4
+#define MAX_BUS_BYTES	128
+
+/* dmaengine tells neither. These are safe for the AXI DMAC as the vendor's designs build it. */
+#define DEFAULT_BUS_BYTES	32
+#define DEFAULT_DEPTH		3
 
 /* Reads entry @index of an optional property, and leaves @value alone if it is absent. */
 static int read_entry(struct device *dev, const char *name, unsigned int index, u32 *value)
@@ -45,29 +50,41 @@ static int read_layout(struct device *dev, unsigned int index, struct sbdpd_dac 
 	return 0;
 }
 
+static int read_controller(struct device *dev, unsigned int index, struct sbdpd_dac *dac)
+{
+	int err;
+
+	dac->align_bytes = DEFAULT_BUS_BYTES;
+	dac->depth = DEFAULT_DEPTH;
+	err = read_entry(dev, "linux,fifo-width", index, &dac->align_bytes) ?:
+	      read_entry(dev, "linux,dma-depth", index, &dac->depth);
+	if (err)
+		return err;
+
+	if (!is_power_of_2(dac->align_bytes) || dac->align_bytes > MAX_BUS_BYTES)
+		return dev_err_probe(dev, -EINVAL, "a FIFO cannot be %u bytes wide\n",
+				     dac->align_bytes);
+	if (dac->depth < 2)
+		return dev_err_probe(dev, -EINVAL, "the DMA must hold two transfers or more\n");
+	return 0;
+}
+
 /* A general-purpose controller must be told where the FIFO is. */
 static int configure_fifo(struct device *dev, unsigned int index, struct sbdpd_dac *dac)
 {
 	struct dma_slave_config config = { .direction = DMA_MEM_TO_DEV, .dst_maxburst = 1 };
-	bool addressed = device_property_present(dev, "linux,fifo-address");
-	u32 width = addressed ? DMA_SLAVE_BUSWIDTH_4_BYTES : DMA_SLAVE_BUSWIDTH_1_BYTE;
 	u64 addresses[SBDPD_MAX_DACS];
 	int err;
 
-	err = read_entry(dev, "linux,fifo-width", index, &width);
-	if (err)
-		return err;
-	if (!is_power_of_2(width) || width > DMA_SLAVE_BUSWIDTH_32_BYTES)
-		return dev_err_probe(dev, -EINVAL, "a FIFO cannot be %u bytes wide\n", width);
-	dac->align_bytes = width;
-	if (!addressed)
+	if (!device_property_present(dev, "linux,fifo-address"))
 		return 0;
-
 	if (device_property_read_u64_array(dev, "linux,fifo-address", addresses, index + 1) ||
 	    addresses[index] != (phys_addr_t)addresses[index])
 		return dev_err_probe(dev, -EINVAL, "each channel needs a 64-bit FIFO address\n");
 	config.dst_addr = addresses[index];
-	config.dst_addr_width = width;
+	config.dst_addr_width = DMA_SLAVE_BUSWIDTH_4_BYTES;
+	if (device_property_present(dev, "linux,fifo-width"))
+		config.dst_addr_width = dac->align_bytes;
 	err = dmaengine_slave_config(dac->chan, &config);
 	return err ? dev_err_probe(dev, err, "the DMA controller refuses the FIFO\n") : 0;
 }
@@ -118,8 +135,8 @@ static int get_dac(struct device *dev, unsigned int index, struct sbdpd_dac *dac
 	if (!device_link_add(dev, dac->chan->device->dev, DL_FLAG_AUTOPROBE_CONSUMER))
 		return dev_err_probe(dev, -EINVAL, "cannot link to the DMA controller\n");
 
-	return read_layout(dev, index, dac) ?: configure_fifo(dev, index, dac) ?:
-	       read_limits(dev, dac);
+	return read_layout(dev, index, dac) ?: read_controller(dev, index, dac) ?:
+	       configure_fifo(dev, index, dac) ?: read_limits(dev, dac);
 }
 
 /* Fills in @dacs, the main one first, until @dev is unbound. Returns how many there are. */

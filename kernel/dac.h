@@ -18,6 +18,7 @@
  * @chan: the channel
  * @align_bytes: a transfer's length is a multiple of this power of two
  * @segment_bytes: the longest segment of a transfer
+ * @depth: the most transfers that its controller holds
  * @bits: the DAC's resolution
  * @shift: where a sample's lowest bit stands
  * @slots: I, Q pairs in a frame
@@ -27,6 +28,7 @@ struct sbdpd_dac {
 	struct dma_chan *chan;
 	u32 align_bytes;
 	u32 segment_bytes;
+	u32 depth;
 	u32 bits;
 	u32 shift;
 	u32 slots;

@@ -42,7 +42,8 @@ struct sbdpd_stream;
  * @housekeeping: runs now and then while there is a stream
  * @gone: the driver has been unbound; set under @lock
  * @isa: the path that the engine takes when it can
- * @wait_on_underrun: the DAC has no clock of its own
+ * @sink_can_wait: the firmware says that the DAC has no clock of its own
+ * @wait_on_underrun: it is treated so
  * @stats: the counters
  *
  * The locks nest in the order @write_lock, @lock, @stream_lock.
@@ -69,13 +70,14 @@ struct sbdpd_device {
 	u64 update_sample;
 
 	struct sbdpd_stream *stream;
-	spinlock_t stream_lock; /* innermost */
+	spinlock_t stream_lock; /* taken in softirq */
 	struct list_head taps;
 	wait_queue_head_t tap_wait;
 	struct delayed_work housekeeping;
 
 	bool gone;
 	enum sbdpd_isa isa;
+	bool sink_can_wait;
 	bool wait_on_underrun;
 	struct sbdpd_stats stats;
 };

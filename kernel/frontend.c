@@ -22,6 +22,10 @@ static int buffer_enable(struct iio_buffer *buffer, struct iio_dev *iio)
 	sdev->enabled = true;
 	mutex_lock(&sdev->lock);
 	err = sbdpd_stream_check(sdev);
+	/* Released programs do this on purpose, so it cannot be an error. */
+	if (!err && sdev->all_channels && sdev->config.plan.input == SBDPD_INPUT_COMPOSITE)
+		dev_warn_ratelimited(&sdev->dev,
+				     "a composite plan takes two channels, so four are read as I, Q pairs and not as two carriers\n");
 	mutex_unlock(&sdev->lock);
 	sdev->enabled = !err;
 	mutex_unlock(&sdev->write_lock);
@@ -104,13 +108,34 @@ static ssize_t rate_read(struct iio_dev *iio, uintptr_t private, const struct ii
 	return sysfs_emit(buf, "%u\n", input_rate_hz(iio));
 }
 
+/* Any fraction of a hertz is dropped, as it is from what is read. */
+static int parse_rate(const char *text, u32 *rate_hz)
+{
+	static const char digits[] = "0123456789";
+	size_t length = strspn(text, digits);
+	const char *rest = text + length;
+	char whole[16];
+
+	if (*rest != '.')
+		return kstrtou32(text, 10, rate_hz);
+	rest += 1 + strspn(rest + 1, digits);
+	if (length >= sizeof(whole) || !sysfs_streq(rest, ""))
+		return -EINVAL;
+	strscpy(whole, text, length + 1);
+	return kstrtou32(whole, 10, rate_hz);
+}
+
 /* Applications set their rate as a matter of course; tell them if it is not the plan's. */
 static ssize_t rate_write(struct iio_dev *iio, uintptr_t private, const struct iio_chan_spec *chan,
 			  const char *buf, size_t len)
 {
-	u32 rate_hz;
+	u32 rate_hz, planned_hz = input_rate_hz(iio);
 
-	return kstrtou32(buf, 10, &rate_hz) || rate_hz != input_rate_hz(iio) ? -EINVAL : len;
+	if (!parse_rate(buf, &rate_hz) && rate_hz == planned_hz)
+		return len;
+	dev_info_ratelimited(iio->dev.parent, "the plan takes only %u samples a second\n",
+			     planned_hz);
+	return -EINVAL;
 }
 
 /* Not read_raw(), whose int cannot hold every rate. */
@@ -176,9 +201,37 @@ static ssize_t loop_samples_store(struct device *dev, struct device_attribute *a
 	return err ?: len;
 }
 
-static IIO_DEVICE_ATTR_RW(loop_samples, 0);
+/* libiio reads every attribute, and reports an error for one that is only written. */
+static ssize_t end_burst_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "0\n");
+}
 
-static struct attribute *device_attrs[] = { &iio_dev_attr_loop_samples.dev_attr.attr, NULL };
+static ssize_t end_burst_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			       size_t len)
+{
+	struct sbdpd_device *sdev = iio_device_get_drvdata(dev_to_iio_dev(dev));
+	bool end;
+	int err;
+
+	err = kstrtobool(buf, &end) ?: mutex_lock_killable(&sdev->write_lock);
+	if (err)
+		return err;
+	if (end)
+		err = sbdpd_stream_end(sdev);
+	mutex_unlock(&sdev->write_lock);
+	return err ?: len;
+}
+
+static IIO_DEVICE_ATTR_RW(loop_samples, 0);
+static IIO_DEVICE_ATTR_RW(end_burst, 0);
+
+static struct attribute *device_attrs[] = {
+	&iio_dev_attr_loop_samples.dev_attr.attr,
+	&iio_dev_attr_end_burst.dev_attr.attr,
+	NULL
+};
+
 static const struct attribute_group device_group = { .attrs = device_attrs };
 
 static const struct iio_info device_info = {

@@ -8,7 +8,6 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "device.h"
 #include "loop.h"
 #include "stream_types.h"
 
@@ -39,11 +38,11 @@ struct sbdpd_lap {
  * @filled_bytes: how much of it has come; under the write lock
  * @loaded: all has come, and been rendered; under the device's lock
  * @lap_samples: carrier samples in a lap
- * @block_samples: carrier samples in each of its blocks but the last
  * @lap_blocks: its blocks
  * @playing: the lap being queued. This and what follows are under the stream lock.
  * @next: the lap that takes over at the seam, or NULL
  * @position: the carrier sample of @playing that is queued next
+ * @turn: the block that starts there
  * @retired: laps that the DMA may still be reading
  */
 struct sbdpd_loop {
@@ -52,12 +51,12 @@ struct sbdpd_loop {
 	u32 filled_bytes;
 	bool loaded;
 	u32 lap_samples;
-	u32 block_samples;
 	u32 lap_blocks;
 
 	struct sbdpd_lap *playing;
 	struct sbdpd_lap *next;
 	u32 position;
+	u32 turn;
 	struct list_head retired;
 };
 
@@ -85,16 +84,16 @@ int sbdpd_loop_alloc(struct sbdpd_stream *stream, const struct sbdpd_plan *plan,
 {
 	const struct sbdpd_format *format = &stream->format;
 	u32 factor = format->input_bytes / format->written_bytes;
-	u32 sample_bytes = SBDPD_CARRIER_BYTES, block_samples;
+	u32 sample_bytes = SBDPD_CARRIER_BYTES, least_samples, block_samples;
 	struct sbdpd_loop *loop;
 	u64 lap_samples;
 
 	if (written_samples % factor)
 		return -EINVAL;
 	/* By the end of the first block, nothing may be left of a fade. */
-	block_samples = round_up(SBDPD_FADE_SAMPLES + 2 * format->timing.tail_samples,
+	least_samples = round_up(SBDPD_FADE_SAMPLES + 2 * format->timing.tail_samples,
 				 SBDPD_BLOCK_STEP_SAMPLES);
-	block_samples = max(block_samples, stream->block_samples);
+	block_samples = max(least_samples, stream->block_samples);
 	lap_samples = measure_lap(format, plan, written_samples / factor, block_samples);
 	for (u32 i = 0; i < format->lanes; i++)
 		sample_bytes += format->lane[i].bytes;
@@ -107,8 +106,8 @@ int sbdpd_loop_alloc(struct sbdpd_stream *stream, const struct sbdpd_plan *plan,
 	stream->loop = loop;
 	INIT_LIST_HEAD(&loop->retired);
 	loop->lap_samples = lap_samples;
-	loop->block_samples = block_samples;
-	loop->lap_blocks = DIV_ROUND_UP(loop->lap_samples, block_samples);
+	loop->lap_blocks = min(DIV_ROUND_UP(loop->lap_samples, block_samples),
+			       loop->lap_samples / least_samples);
 	loop->waveform_bytes = written_samples * format->written_bytes;
 	loop->waveform = kvmalloc(loop->waveform_bytes, GFP_KERNEL);
 	return loop->waveform ? 0 : -ENOMEM;
@@ -156,6 +155,15 @@ static void free_sent_laps(struct sbdpd_stream *stream)
 	free_laps(stream->loop, &sent);
 }
 
+/* Blocks are equal to within a granule, since a short one ends on the heels of the one before. */
+static u32 block_length(const struct sbdpd_stream *stream, u32 index)
+{
+	u32 granule = stream->format.granule_samples, blocks = stream->loop->lap_blocks;
+	u32 granules = stream->loop->lap_samples / granule;
+
+	return (granules / blocks + (index < granules % blocks)) * granule;
+}
+
 static struct sbdpd_lap *alloc_lap(struct sbdpd_stream *stream)
 {
 	const struct sbdpd_loop *loop = stream->loop;
@@ -165,12 +173,10 @@ static struct sbdpd_lap *alloc_lap(struct sbdpd_stream *stream)
 	lap = kvzalloc(struct_size(lap, blocks, loop->lap_blocks), GFP_KERNEL);
 	if (!lap)
 		return NULL;
-	lap->fade = sbdpd_block_alloc(&stream->format, loop->block_samples);
+	lap->fade = sbdpd_block_alloc(&stream->format, block_length(stream, 0));
 	whole = lap->fade;
 	for (u32 i = 0; whole && i < loop->lap_blocks; i++) {
-		u32 samples = min(loop->block_samples, loop->lap_samples - i * loop->block_samples);
-
-		lap->blocks[i] = sbdpd_block_alloc(&stream->format, samples);
+		lap->blocks[i] = sbdpd_block_alloc(&stream->format, block_length(stream, i));
 		whole = lap->blocks[i];
 	}
 	if (whole)
@@ -220,17 +226,18 @@ static void render_lap(struct sbdpd_stream *stream, struct sbdpd_lap *lap,
 	u64 sample;
 
 	prime(stream, &lap->program, lap->fade);
-	for (u32 i = 0; i < loop->lap_blocks; i++) {
+	for (u32 i = 0, first = 0; i < loop->lap_blocks; i++) {
 		struct sbdpd_block *block = lap->blocks[i];
 
-		render_block(stream, block, i * loop->block_samples, block->capacity);
+		render_block(stream, block, first, block->capacity);
+		first += block->samples;
 		sbdpd_stats_add_block(&stream->sdev->stats, block);
 	}
 	if (!before)
 		return;
 	prime(stream, &before->program, lap->fade);
 	sbdpd_engine_update(stream->renderer.engine, &lap->program, &sample);
-	render_block(stream, lap->fade, 0, loop->block_samples);
+	render_block(stream, lap->fade, 0, lap->fade->capacity);
 }
 
 /* Renders a lap to take over at the next seam, and sets the update's sample. */
@@ -315,11 +322,12 @@ const struct sbdpd_block *sbdpd_loop_next(struct sbdpd_loop *loop, struct sbdpd_
 	if (record->flags & SBDPD_TAP_FADE)
 		block = loop->playing->fade;
 	else
-		block = loop->playing->blocks[loop->position / loop->block_samples];
+		block = loop->playing->blocks[loop->turn];
 	record->engine_sample = loop->position;
 	record->samples = block->samples;
 	record->generation = loop->playing->generation;
 	record->flags |= SBDPD_TAP_LOOP;
 	loop->position = (loop->position + block->samples) % loop->lap_samples;
+	loop->turn = (loop->turn + 1) % loop->lap_blocks;
 	return block;
 }

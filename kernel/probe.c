@@ -43,7 +43,8 @@ static struct sbdpd_device *alloc_device(struct device *parent)
 	INIT_DELAYED_WORK(&sdev->housekeeping, sbdpd_stream_housekeeping);
 	sdev->config.queue_blocks = SBDPD_DEFAULT_QUEUE_BLOCKS;
 	sdev->isa = sbdpd_isa_best();
-	sdev->wait_on_underrun = device_property_read_bool(parent, "linux,wait-on-underrun");
+	sdev->sink_can_wait = device_property_read_bool(parent, "linux,wait-on-underrun");
+	sdev->wait_on_underrun = sdev->sink_can_wait;
 
 	device_initialize(&sdev->dev);
 	sdev->dev.parent = parent;

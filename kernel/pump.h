@@ -6,6 +6,7 @@ struct sbdpd_stream;
 
 void sbdpd_pump_init(struct sbdpd_stream *stream);
 void sbdpd_pump_kick(struct sbdpd_stream *stream);
+void sbdpd_pump_tick(struct sbdpd_stream *stream);
 void sbdpd_pump_fail(struct sbdpd_stream *stream, int error);
 
 #endif

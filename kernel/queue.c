@@ -22,18 +22,6 @@ int sbdpd_queue_init(struct sbdpd_queue *queue, const struct sbdpd_format *forma
 	return queue->transfers ? 0 : -ENOMEM;
 }
 
-/* Afterwards the DMA is still and no callback runs. */
-void sbdpd_queue_destroy(struct sbdpd_queue *queue)
-{
-	if (!queue->transfers)
-		return;
-	sbdpd_queue_abort(queue);
-	for (u32 lane = 0; lane < queue->format->lanes; lane++)
-		dmaengine_synchronize(channel(queue, lane));
-	kvfree(queue->transfers);
-	queue->transfers = NULL;
-}
-
 void sbdpd_queue_add(struct sbdpd_queue *queue, const struct sbdpd_block *block,
 		     const struct sbdpd_tap_record *record)
 {
@@ -70,7 +58,7 @@ static bool prepare(struct sbdpd_queue *queue, struct sbdpd_transfer *transfer, 
 		return false;
 	tx->callback_result = completed;
 	tx->callback_param = descriptor;
-	*descriptor = (struct sbdpd_descriptor){ queue, lane, queue->submitted, tx };
+	*descriptor = (struct sbdpd_descriptor){ queue, lane, queue->issued, tx };
 	return true;
 }
 
@@ -81,43 +69,42 @@ static void submit_prepared(struct sbdpd_queue *queue, struct sbdpd_transfer *tr
 
 		if (!descriptor->prepared)
 			continue;
-		queue->submitted_cookie[lane] = dmaengine_submit(descriptor->prepared);
+		queue->cookie[lane] = dmaengine_submit(descriptor->prepared);
 		descriptor->prepared = NULL;
-		if (dma_submit_error(queue->submitted_cookie[lane]))
+		if (dma_submit_error(queue->cookie[lane]))
 			WRITE_ONCE(queue->broken, true);
 	}
 }
 
-/* Returns false if a controller had no descriptor. A later call carries on from there. */
-bool sbdpd_queue_submit(struct sbdpd_queue *queue)
+/* Readies the next transfer. Returns false if a controller has no descriptor for now. */
+bool sbdpd_queue_prepare(struct sbdpd_queue *queue)
 {
-	for (; queue->submitted != queue->added; queue->submitted++) {
-		struct sbdpd_transfer *transfer = transfer_at(queue, queue->submitted);
-
-		for (u32 lane = 0; lane < queue->format->lanes; lane++)
-			if (!prepare(queue, transfer, lane))
-				return false;
-		submit_prepared(queue, transfer);
-	}
+	for (u32 lane = 0; lane < queue->format->lanes; lane++)
+		if (!prepare(queue, transfer_at(queue, queue->issued), lane))
+			return false;
 	return true;
 }
 
-/* Sends what has been submitted, and adds @flags to the record of the first of it. */
-void sbdpd_queue_issue(struct sbdpd_queue *queue, u32 flags)
+/* Sends that transfer. One at a time, since the AXI DMAC's driver starts only one for each call. */
+void sbdpd_queue_issue(struct sbdpd_queue *queue)
 {
-	transfer_at(queue, queue->issued)->record.flags |= flags;
-	queue->issued = queue->submitted;
-	memcpy(queue->issued_cookie, queue->submitted_cookie, sizeof(queue->issued_cookie));
+	submit_prepared(queue, transfer_at(queue, queue->issued++));
 	for (u32 lane = 0; lane < queue->format->lanes; lane++)
 		dma_async_issue_pending(channel(queue, lane));
+}
+
+/* Adds @flags to the record of the transfer that will be taken back next. */
+void sbdpd_queue_flag_oldest(struct sbdpd_queue *queue, u32 flags)
+{
+	transfer_at(queue, queue->reaped)->record.flags |= flags;
 }
 
 /* Asks the controllers, whose callbacks may be waiting behind the caller on this CPU. */
 bool sbdpd_queue_ran_dry(const struct sbdpd_queue *queue)
 {
 	for (u32 lane = 0; lane < queue->format->lanes; lane++)
-		if (dma_async_is_tx_complete(channel(queue, lane), queue->issued_cookie[lane],
-					     NULL, NULL) == DMA_COMPLETE)
+		if (dma_async_is_tx_complete(channel(queue, lane), queue->cookie[lane], NULL,
+					     NULL) == DMA_COMPLETE)
 			return true;
 	return false;
 }
@@ -134,7 +121,26 @@ const struct sbdpd_transfer *sbdpd_queue_reap(struct sbdpd_queue *queue)
 void sbdpd_queue_abort(struct sbdpd_queue *queue)
 {
 	/* The only way to give a descriptor back is to submit it. */
-	submit_prepared(queue, transfer_at(queue, queue->submitted));
+	submit_prepared(queue, transfer_at(queue, queue->issued));
 	for (u32 lane = 0; lane < queue->format->lanes; lane++)
 		dmaengine_terminate_async(channel(queue, lane));
+}
+
+/* Stills the DMA and its callbacks, and counts all that is in flight as finished. It sleeps. */
+void sbdpd_queue_write_off(struct sbdpd_queue *queue)
+{
+	sbdpd_queue_abort(queue);
+	for (u32 lane = 0; lane < queue->format->lanes; lane++) {
+		dmaengine_synchronize(channel(queue, lane));
+		WRITE_ONCE(queue->done[lane], queue->issued);
+	}
+}
+
+void sbdpd_queue_destroy(struct sbdpd_queue *queue)
+{
+	if (!queue->transfers)
+		return;
+	sbdpd_queue_write_off(queue);
+	kvfree(queue->transfers);
+	queue->transfers = NULL;
 }

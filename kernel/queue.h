@@ -41,12 +41,10 @@ struct sbdpd_transfer {
  * @tasklet: scheduled by each completion. It alone uses the queue, but for @done and @broken.
  * @transfers: a ring of %SBDPD_MAX_QUEUE_BLOCKS
  * @added: counts transfers, and wraps
- * @submitted: those that the controllers have been given
- * @issued: those that they have been told to send
+ * @issued: those that the controllers have been given
  * @reaped: those that have been taken back
  * @done: those that each lane has finished
- * @submitted_cookie: each lane's last submitted descriptor
- * @issued_cookie: each lane's last issued descriptor
+ * @cookie: each lane's last issued descriptor
  * @broken: a transfer has failed
  */
 struct sbdpd_queue {
@@ -54,12 +52,10 @@ struct sbdpd_queue {
 	struct tasklet_struct *tasklet;
 	struct sbdpd_transfer *transfers;
 	u32 added;
-	u32 submitted;
 	u32 issued;
 	u32 reaped;
 	u32 done[SBDPD_MAX_DACS];
-	dma_cookie_t submitted_cookie[SBDPD_MAX_DACS];
-	dma_cookie_t issued_cookie[SBDPD_MAX_DACS];
+	dma_cookie_t cookie[SBDPD_MAX_DACS];
 	bool broken;
 };
 
@@ -68,15 +64,27 @@ static inline u32 sbdpd_queue_length(const struct sbdpd_queue *queue)
 	return queue->added - queue->reaped;
 }
 
+static inline u32 sbdpd_queue_in_flight(const struct sbdpd_queue *queue)
+{
+	return queue->issued - queue->reaped;
+}
+
+static inline bool sbdpd_queue_can_issue(const struct sbdpd_queue *queue)
+{
+	return queue->issued != queue->added && sbdpd_queue_in_flight(queue) < queue->format->depth;
+}
+
 int sbdpd_queue_init(struct sbdpd_queue *queue, const struct sbdpd_format *format,
 		     struct tasklet_struct *tasklet);
 void sbdpd_queue_destroy(struct sbdpd_queue *queue);
 void sbdpd_queue_add(struct sbdpd_queue *queue, const struct sbdpd_block *block,
 		     const struct sbdpd_tap_record *record);
-bool sbdpd_queue_submit(struct sbdpd_queue *queue);
-void sbdpd_queue_issue(struct sbdpd_queue *queue, u32 flags);
+bool sbdpd_queue_prepare(struct sbdpd_queue *queue);
+void sbdpd_queue_issue(struct sbdpd_queue *queue);
+void sbdpd_queue_flag_oldest(struct sbdpd_queue *queue, u32 flags);
 bool sbdpd_queue_ran_dry(const struct sbdpd_queue *queue);
 const struct sbdpd_transfer *sbdpd_queue_reap(struct sbdpd_queue *queue);
 void sbdpd_queue_abort(struct sbdpd_queue *queue);
+void sbdpd_queue_write_off(struct sbdpd_queue *queue);
 
 #endif

@@ -24,24 +24,19 @@ static void free_stream(struct sbdpd_stream *stream)
 	sbdpd_loop_free(stream->loop);
 	for (u32 i = 0; i < stream->queue_blocks; i++)
 		sbdpd_block_free(stream->blocks[i]);
-	kvfree(stream->ring_memory);
+	sbdpd_ring_destroy(&stream->ring);
 	sbdpd_renderer_destroy(&stream->renderer);
 	kvfree(stream);
 }
 
-static int alloc_ring_and_blocks(struct sbdpd_stream *stream)
+static int alloc_blocks(struct sbdpd_stream *stream)
 {
-	u32 bytes = sbdpd_config_ring_bytes(&stream->sdev->config, stream->format.input_bytes);
-
 	for (u32 i = 0; i < stream->queue_blocks; i++) {
 		stream->blocks[i] = sbdpd_block_alloc(&stream->format, stream->block_samples);
 		if (!stream->blocks[i])
 			return -ENOMEM;
 	}
-	stream->ring_memory = kvmalloc(bytes, GFP_KERNEL);
-	if (!stream->ring_memory)
-		return -ENOMEM;
-	return kfifo_init(&stream->ring, stream->ring_memory, bytes);
+	return 0;
 }
 
 static struct sbdpd_stream *alloc_stream(struct sbdpd_device *sdev)
@@ -64,6 +59,7 @@ static struct sbdpd_stream *alloc_stream(struct sbdpd_device *sdev)
 	init_completion(&stream->finished);
 	sbdpd_format_init(&stream->format, &config->plan, sdev->dacs);
 	sbdpd_program_compile(&stream->program, &config->plan, &config->coeffs, &config->pilot);
+	sbdpd_ring_init(&stream->ring, sbdpd_config_ring_bytes(config, stream->format.input_bytes));
 	sbdpd_pump_init(stream);
 
 	err = sbdpd_renderer_init(&stream->renderer, &config->plan) ?:
@@ -71,7 +67,7 @@ static struct sbdpd_stream *alloc_stream(struct sbdpd_device *sdev)
 	if (!err && loop_samples)
 		err = sbdpd_loop_alloc(stream, &config->plan, loop_samples);
 	else if (!err)
-		err = alloc_ring_and_blocks(stream);
+		err = alloc_blocks(stream);
 	if (err) {
 		free_stream(stream);
 		return ERR_PTR(err);
@@ -155,7 +151,7 @@ static void stop(struct sbdpd_device *sdev)
 	mutex_unlock(&sdev->lock);
 	free_stream(stream);
 	WRITE_ONCE(sdev->loop_samples, 0);
-	wake_up_interruptible_poll(&sdev->buffer.pollq, EPOLLOUT | EPOLLWRNORM);
+	wake_up_poll(&sdev->buffer.pollq, EPOLLOUT | EPOLLWRNORM);
 }
 
 static void begin_ending(struct sbdpd_stream *stream)
@@ -167,14 +163,18 @@ static void begin_ending(struct sbdpd_stream *stream)
 }
 
 /* Sends what is left of any stream. The pump's timeout, or a fatal signal, cuts that short. */
-void sbdpd_stream_end(struct sbdpd_device *sdev)
+int sbdpd_stream_end(struct sbdpd_device *sdev)
 {
+	struct sbdpd_stream *stream = sdev->stream;
+	int err;
+
 	lockdep_assert_held(&sdev->write_lock);
-	if (!sdev->stream)
-		return;
-	begin_ending(sdev->stream);
-	wait_for_completion_killable(&sdev->stream->finished);
+	if (!stream)
+		return 0;
+	begin_ending(stream);
+	err = wait_for_completion_killable(&stream->finished) ?: READ_ONCE(stream->error);
 	stop(sdev);
+	return err;
 }
 
 /* Stops any stream at once. The device is gone, so no other can start. */
@@ -194,7 +194,6 @@ void sbdpd_stream_kill(struct sbdpd_device *sdev)
 
 static ssize_t append(struct sbdpd_stream *stream, const char __user *data, size_t bytes)
 {
-	unsigned int copied;
 	ssize_t ret = READ_ONCE(stream->error);
 
 	if (ret)
@@ -202,18 +201,15 @@ static ssize_t append(struct sbdpd_stream *stream, const char __user *data, size
 	if (stream->loop)
 		ret = sbdpd_loop_write(stream, data, bytes);
 	else
-		ret = kfifo_from_user(&stream->ring, data, bytes, &copied) ?: (ssize_t)copied;
+		ret = sbdpd_ring_write(&stream->ring, data, bytes);
 	sbdpd_pump_kick(stream);
 	return ret;
 }
 
-/* Takes as much as there is room for. The IIO core does the waiting. */
-ssize_t sbdpd_stream_write(struct sbdpd_device *sdev, const char __user *data, size_t bytes)
+static ssize_t write_some(struct sbdpd_device *sdev, const char __user *data, size_t bytes)
 {
 	ssize_t ret = 0;
 
-	if (!bytes)
-		return 0;
 	if (mutex_lock_killable(&sdev->write_lock))
 		return -EINTR;
 	if (sdev->stream && sdev->stream->ending)
@@ -226,6 +222,25 @@ ssize_t sbdpd_stream_write(struct sbdpd_device *sdev, const char __user *data, s
 	return ret;
 }
 
+/*
+ * Takes all of a write or fails, for the reasons in ring.c. The IIO core waits for room first.
+ * Only a write that is larger than the ring will grow waits here, deaf to all but a fatal signal.
+ */
+ssize_t sbdpd_stream_write(struct sbdpd_device *sdev, const char __user *data, size_t bytes)
+{
+	for (size_t done = 0; done < bytes;) {
+		ssize_t ret;
+
+		if (done && wait_event_killable(sdev->buffer.pollq, sbdpd_stream_space(sdev)))
+			return -EINTR;
+		ret = write_some(sdev, data + done, bytes - done);
+		if (ret < 0)
+			return ret;
+		done += ret;
+	}
+	return bytes;
+}
+
 /* Never 0 unless waiting will help, so that a writer goes on to meet any error. */
 size_t sbdpd_stream_space(struct sbdpd_device *sdev)
 {
@@ -235,7 +250,7 @@ size_t sbdpd_stream_space(struct sbdpd_device *sdev)
 	spin_lock_bh(&sdev->stream_lock);
 	stream = sdev->stream;
 	if (stream && !stream->loop && !stream->error)
-		bytes = kfifo_avail(&stream->ring);
+		bytes = sbdpd_ring_space(&stream->ring);
 	spin_unlock_bh(&sdev->stream_lock);
 	return bytes;
 }
@@ -300,7 +315,7 @@ void sbdpd_stream_housekeeping(struct work_struct *work)
 
 	mutex_lock(&sdev->lock);
 	if (sdev->stream) {
-		sbdpd_pump_kick(sdev->stream);
+		sbdpd_pump_tick(sdev->stream);
 		sbdpd_update_stop_orphaned_pilot(sdev);
 		report_trouble(sdev->stream);
 		schedule_delayed_work(&sdev->housekeeping, HOUSEKEEPING_JIFFIES);

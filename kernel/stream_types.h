@@ -1,33 +1,27 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What stream.c, update.c, pump.c and loop.c share. */
+/* What the files of a stream share, from stream.c down to loop.c. */
 #ifndef SBDPD_STREAM_TYPES_H
 #define SBDPD_STREAM_TYPES_H
 
 #include <linux/completion.h>
 #include <linux/interrupt.h>
-#include <linux/kfifo.h>
 #include <linux/sbdpd_tap.h>
 
+#include "device.h"
+#include "pace.h"
 #include "queue.h"
 #include "render.h"
+#include "ring.h"
 
-struct sbdpd_device;
 struct sbdpd_loop;
 
 /**
- * struct sbdpd_pump - the state that only a stream's tasklet touches
+ * struct sbdpd_pump - a stream's tasklet, and the block that it is making
  * @tasklet: the tasklet
- * @block: the block being made, or NULL
+ * @block: the block, or NULL
  * @record: what the reference tap will say of it; its @samples is the length to come
  * @input_bytes: what it has still to take from the ring; silence follows
  * @turn: which of the stream's blocks is next
- * @tail_samples: silence still needed to push out the end of the signal
- * @progress_jiffies: when the DMA last finished something, or had nothing to finish
- * @started: the DMA has been started
- * @flowing: it has not run dry since
- * @silent: the last block ended in silence for want of input
- * @starved: an underrun has been counted, and is not over
- * @exhausted: the last block has been made
  */
 struct sbdpd_pump {
 	struct tasklet_struct tasklet;
@@ -35,13 +29,44 @@ struct sbdpd_pump {
 	struct sbdpd_tap_record record;
 	u32 input_bytes;
 	u32 turn;
+};
+
+/**
+ * struct sbdpd_intake - how far a stream's input has come
+ * @tail_samples: silence still needed to push out the end of the signal
+ * @hold_jiffies: the longest that input waits for more
+ * @release_jiffies: when that is over for what is in the ring
+ * @on_air: the wait for a first full queue is over, so silence stands in for late input
+ * @silent: the last block ended in such silence
+ * @exhausted: the last block has been made
+ */
+struct sbdpd_intake {
 	u32 tail_samples;
-	unsigned long progress_jiffies;
-	bool started;
-	bool flowing;
+	unsigned long hold_jiffies;
+	unsigned long release_jiffies;
+	bool on_air;
 	bool silent;
-	bool starved;
 	bool exhausted;
+};
+
+/**
+ * struct sbdpd_flow - how the DMA is getting on
+ * @pace: its completions against the clock
+ * @progress_jiffies: when it last took or finished something, or had nothing to finish
+ * @slips: how often it has lost time since it was started
+ * @flowing: it has been started, and has not broken off since
+ * @refused: it had no descriptor for the next transfer
+ * @warned: the log says that the DAC is slower than planned
+ * @parked: the pump does nothing until housekeeping has reset the DMA
+ */
+struct sbdpd_flow {
+	struct sbdpd_pace pace;
+	unsigned long progress_jiffies;
+	u32 slips;
+	bool flowing;
+	bool refused;
+	bool warned;
+	bool parked;
 };
 
 /**
@@ -54,8 +79,9 @@ struct sbdpd_pump {
  * @renderer: the pump's; in loop mode, used under the device's lock instead
  * @queue: the pump's
  * @pump: the softirq's own state
+ * @intake: the pump's
+ * @flow: the pump's
  * @ring: from the writer to the pump; unused in loop mode
- * @ring_memory: its memory
  * @blocks: what the pump fills in turn; unused in loop mode
  * @loop: NULL unless the stream is in loop mode
  * @compiled: room to compile an update in, under the device's lock
@@ -79,8 +105,9 @@ struct sbdpd_stream {
 	struct sbdpd_renderer renderer;
 	struct sbdpd_queue queue;
 	struct sbdpd_pump pump;
-	struct kfifo ring;
-	void *ring_memory;
+	struct sbdpd_intake intake;
+	struct sbdpd_flow flow;
+	struct sbdpd_ring ring;
 	struct sbdpd_block *blocks[SBDPD_MAX_QUEUE_BLOCKS];
 	struct sbdpd_loop *loop;
 	struct sbdpd_program compiled;
@@ -96,5 +123,15 @@ struct sbdpd_stream {
 	u64 next_sample;
 	u64 sent_samples;
 };
+
+static inline bool sbdpd_stream_is_clocked(const struct sbdpd_stream *stream)
+{
+	return !READ_ONCE(stream->sdev->wait_on_underrun);
+}
+
+static inline bool sbdpd_stream_is_running_low(const struct sbdpd_stream *stream)
+{
+	return sbdpd_queue_length(&stream->queue) <= max(stream->queue_blocks / 4, 1U);
+}
 
 #endif

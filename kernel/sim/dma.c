@@ -485,7 +485,7 @@ static void unregister_dma(void *data)
 	tasklet_kill(&dma->tasklet);
 }
 
-/* Until @parent is unbound. The caller has set the number of channels and the controller's limits. */
+/* Until @parent is unbound. The caller has set the controller's channels and limits. */
 int sim_dma_register(struct sim_dma *dma, struct device *parent, int id)
 {
 	struct dma_device *device = &dma->device;

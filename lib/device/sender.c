@@ -162,6 +162,16 @@ int sbdpd_sender_loop(struct sbdpd_sender *sender, const int16_t *values, size_t
 	return 0;
 }
 
+int sbdpd_sender_end_burst(struct sbdpd_sender *sender)
+{
+	int code = store(sender, "end_burst", 1);
+
+	if (code == ENOENT)
+		return sbdpd_fail(ENOTSUP, "%s: its module is too old to end a burst; update it",
+				  sender->info.name);
+	return code ? fail(sender, "end a burst", code) : 0;
+}
+
 void sbdpd_sender_close(struct sbdpd_sender *sender)
 {
 	if (!sender)

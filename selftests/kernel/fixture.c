@@ -93,6 +93,14 @@ void kill_child(pid_t child)
 	ASSERT_EQ(waitpid(child, NULL, 0), child);
 }
 
+char process_state(pid_t child)
+{
+	char path[32];
+
+	snprintf(path, sizeof(path), "/proc/%d/stat", child);
+	return strrchr(get_text(path), ')')[2];
+}
+
 void shell(const char *command)
 {
 	pid_t child = spawn();
@@ -341,7 +349,7 @@ int dac_open(void)
 	return fd;
 }
 
-static size_t dac_read_some(int fd, struct bytes *output, size_t size)
+size_t dac_read_some(int fd, struct bytes *output, size_t size)
 {
 	static char data[1 << 18];
 	ssize_t got;

@@ -20,6 +20,7 @@
 
 #define DEVICE_SYSFS	"/sys/class/sbdpd/sbdpd0/"
 #define SIM_SYSFS	"/sys/class/sbdpd-sim/sbdpd-sim0/"
+#define TIMEOUT_PARAMETER "/sys/module/sbdpd/parameters/dma_timeout_ms"
 #define PAIR_BYTES	4UL
 #define CARRIER_BYTES	8UL
 #define PATIENCE_MS	60000
@@ -62,6 +63,8 @@ void shell(const char *command);
 pid_t spawn(void);
 void expect_success(pid_t child);
 void kill_child(pid_t child);
+/* The letter that ps shows. */
+char process_state(pid_t child);
 /* Expects the child to exit with the errno value @code. */
 void expect_errno(pid_t child, int code);
 void drop_privileges(void);
@@ -108,6 +111,8 @@ pid_t spawn_writer(struct bytes input, size_t piece);
 pid_t spawn_endless_writer(void);
 
 int dac_open(void);
+/* One read, of at most @size bytes and one transfer. Returns 0 when the DMA has been stopped. */
+size_t dac_read_some(int fd, struct bytes *output, size_t size);
 void dac_read(int fd, struct bytes *output, size_t size);
 void dac_read_to_end(int fd, struct bytes *output);
 /* What the main DAC gets for @input, written in pieces of @piece bytes. */

@@ -8,8 +8,6 @@
 #include "setup.h"
 #include "two_dacs.h"
 
-#define TIMEOUT_PARAMETER "/sys/module/sbdpd/parameters/dma_timeout_ms"
-
 /* Reads as a DAC would that is never too fast for the softirq. */
 static void clock_blocks(struct sbdpd_device *device, int dac, int blocks, struct bytes got[2])
 {

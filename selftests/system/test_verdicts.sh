@@ -6,7 +6,7 @@
 
 verdicts=${SBDPD_VERDICTS:-$top/../shared/verdicts}
 
-# sbdpd reads no instrument's own file format, and holds back a burst shorter than a block.
+# sbdpd reads no instrument's own file format.
 on_files() {
 	local names
 
@@ -16,7 +16,7 @@ on_files() {
 
 on_a_device() {
 	cd "$top" || return
-	"$verdicts/on-device" idle_carriers disable_holds measure_only_looks
+	"$verdicts/on-device"
 }
 
 [[ -e $verdicts/check ]] || skip "there are no verdicts in $verdicts"

@@ -46,13 +46,25 @@ properties:
     maxItems: 11
 
   linux,fifo-width:
-    description: The FIFO's width in bytes.
+    description:
+      The width in bytes in which the controller feeds the FIFO. The end of a signal
+      is padded to it. A controller that is given linux,fifo-address is told this
+      width too, or 4 if it is absent.
     $ref: /schemas/types.yaml#/definitions/uint32-array
     minItems: 1
     maxItems: 11
     items:
-      enum: [1, 2, 4, 8, 16, 32]
-      default: 4
+      enum: [1, 2, 4, 8, 16, 32, 64, 128]
+      default: 32
+
+  linux,dma-depth:
+    description: How many transfers the controller can hold and send without a gap.
+    $ref: /schemas/types.yaml#/definitions/uint32-array
+    minItems: 1
+    maxItems: 11
+    items:
+      minimum: 2
+      default: 3
 
   linux,dac-bits:
     description: The DAC's resolution, to which samples are rounded.

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * One stream to a device. A sample is I1, Q1, I2, Q2 at the carrier rate; with composite
+ * The writer of a device. A sample is I1, Q1, I2, Q2 at the carrier rate; with composite
  * input it is I, Q at the DAC rate.
  */
 #ifndef SBDPD_SENDER_H
@@ -46,6 +46,14 @@ SBDPD_API ssize_t sbdpd_sender_write(struct sbdpd_sender *sender, const int16_t 
  */
 SBDPD_API int sbdpd_sender_loop(struct sbdpd_sender *sender, const int16_t *values,
 				size_t samples);
+
+/**
+ * sbdpd_sender_end_burst() - send what is queued now, and wait until it has gone out
+ * @sender: the sender; its next write starts another stream
+ *
+ * Return: 0, or a negative errno value.
+ */
+SBDPD_API int sbdpd_sender_end_burst(struct sbdpd_sender *sender);
 
 /**
  * sbdpd_sender_close() - send what is queued, and end the stream
