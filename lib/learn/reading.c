@@ -68,9 +68,10 @@ void sbdpd_reading_make(struct sbdpd_reading *r, const struct sbdpd_tally *t,
 	double white = t->noise / t->captures, spread = SIGMAS * sqrt(variance);
 	double per_density = t->width_hz * t->inverse_gain / t->captures;
 	double own = fmin(fmin(scale->receiver_noise * per_density, white), mean);
-	/* Noise that was not measured as the receiver's may still be. */
-	double most_own = NOISE_TOLERANCE *
-			  fmin(scale->most_receiver_noise * per_density, (own ? 2 : 1) * white);
+	/* Noise that was not measured as the receiver's may still be; its rounding is not white. */
+	double most = scale->most_receiver_noise * per_density;
+	double rounding = own ? fmin(most - scale->receiver_noise * per_density, white) : 0;
+	double most_own = NOISE_TOLERANCE * fmin(most, white + rounding);
 	double gain_error = sbdpd_from_db(scale->gain_error_db);
 	double raise = gain_error * (1 + CLIPPING_LOSS * t->clipped / t->captures) / carriers;
 
