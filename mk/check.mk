@@ -6,7 +6,8 @@ export SBDPD_BUILD := $(O)
 DEBIAN_12 := $(shell grep -s '^VERSION_CODENAME=bookworm' /etc/os-release)
 NATIVE := $(subst aarch64,arm64,$(subst armv7l,armhf,$(shell uname -m)))
 QUICK_SUITES := $(addprefix $(NATIVE):,$(if $(DEBIAN_12),6.1 6.12,host)) unit
-MATRIX := x86_64:6.1 x86_64:6.12 x86_64:6.12-rt arm64:6.1 arm64:6.12 armhf:6.1 armhf:6.12
+MATRIX := $(addprefix x86_64:,6.1 6.12 6.12-rt latest) $(addprefix arm64:,6.1 6.12 latest) \
+	$(addprefix armhf:,6.1 6.12)
 SYSTEM_SUITES := $(patsubst selftests/system/test_%.sh,%,$(wildcard selftests/system/test_*.sh))
 
 .PHONY: check check-all check-debug rig demo
