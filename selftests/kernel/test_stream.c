@@ -2,6 +2,7 @@
 /* From write() to the DAC: the bytes are those of the library's engine, however they come. */
 #include <poll.h>
 #include <sys/mman.h>
+#include <sys/utsname.h>
 
 #include <sbdpd/predistorter.h>
 
@@ -262,9 +263,14 @@ TEST_F(ready, the_path_can_change_in_mid_stream)
 	stream_with_simd_trouble(self->device, choose_scalar);
 }
 
+/* On ARM and PREEMPT_RT a section holds softirq off, and since Linux 6.15 on x86 too. */
 static void hold_fpu(struct sbdpd_device *device)
 {
-	if (info_of(device).isa == SBDPD_ISA_NEON || !access("/sys/kernel/realtime", F_OK))
+	struct utsname kernel;
+
+	ASSERT_EQ(uname(&kernel), 0);
+	if (info_of(device).isa == SBDPD_ISA_NEON || !access("/sys/kernel/realtime", F_OK) ||
+	    strverscmp(kernel.release, "6.15") >= 0)
 		SKIP(_exit(KSFT_SKIP), "softirq cannot interrupt an FPU section here");
 	put_text(SIM_SYSFS "hold_fpu", "1000");
 }
