@@ -2,7 +2,7 @@
 # "make fuzz" is a short seeded run of libFuzzer; FUZZ_SECONDS=600 makes it a long one.
 
 FUZZ_CFLAGS := -O1 -g1 -w -fsanitize=fuzzer-no-link,float-cast-overflow
-FUZZ_SOURCES := selftests/unit/parsers.c lib/radio/command.c $(ENGINE_SOURCES) \
+FUZZ_SOURCES := selftests/unit/parsers.c lib/radio/command.c lib/radio/keeper.c $(ENGINE_SOURCES) \
 	$(filter $(addprefix lib/,core/% dsp/% io/% sim/%),$(LIB_SOURCES))
 
 .PHONY: fuzz
