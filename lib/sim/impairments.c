@@ -28,6 +28,9 @@ static const struct {
 	[SBDPD_RX_CLOCK_PPM] = { "receiver's clock error in ppm",
 				 0, 23, -SBDPD_MAX_CLOCK_PPM, SBDPD_MAX_CLOCK_PPM },
 	[SBDPD_RX_PHASE_NOISE_DEG] = { "receiver's phase noise in degrees", 0, 0.37, 0, 5 },
+	[SBDPD_RX_LOSS_DB] = { "loss ahead of the receiver in dB", 0, 0, 0, INFINITY },
+	[SBDPD_RX_LEAKAGE_DB] = { "leakage into the receiver in dB",
+				  -INFINITY, -INFINITY, -INFINITY, 0 },
 };
 
 void sbdpd_impairments_copy(struct sbdpd_impairments *to, const struct sbdpd_impairments *from)

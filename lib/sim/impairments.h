@@ -6,7 +6,7 @@
 
 #include <sbdpd/impairments.h>
 
-#define SBDPD_IMPAIRMENT_COUNT	(SBDPD_RX_PHASE_NOISE_DEG + 1)
+#define SBDPD_IMPAIRMENT_COUNT	(SBDPD_RX_LEAKAGE_DB + 1)
 #define SBDPD_MAX_CLOCK_PPM	200
 
 struct sbdpd_impairments {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /*
- * transmitter and DACs -> raise the rate and add -> amplifier -> mixer -> two decimators ->
- * phase noise -> delay -> converter
+ * transmitter and DACs -> raise the rate and add -> amplifier -> coupler -> mixer ->
+ * two decimators -> phase noise -> delay -> converter
  *
  * Every stage is causal. Their latencies are summed, and the delay makes up only the rest.
  */
@@ -13,6 +13,7 @@
 #include "dsp/random.h"
 #include "sim/class_ab.h"
 #include "sim/converter.h"
+#include "sim/coupler.h"
 #include "sim/transmitter.h"
 
 #define CHUNK_SAMPLES	2048
@@ -38,6 +39,7 @@ struct chain {
 	} separate[SBDPD_BANDS];
 	struct sbdpd_class_ab *class_ab;
 	struct sbdpd_polynomial amplifier;
+	struct sbdpd_coupler coupler;
 	struct sbdpd_mixer mixer;
 	struct sbdpd_fir coarse;
 	struct sbdpd_fir fine;
@@ -83,6 +85,7 @@ static void chain_free(struct chain *chain)
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		sbdpd_fir_release(&chain->separate[band].dac);
 	sbdpd_polynomial_release(&chain->amplifier);
+	sbdpd_coupler_release(&chain->coupler);
 	sbdpd_fir_release(&chain->coarse);
 	sbdpd_fir_release(&chain->fine);
 	free(chain->class_ab);
@@ -305,7 +308,9 @@ static int init_chain(struct sbdpd_simulator *sim, struct chain *chain, double c
 	if (!chain->samples)
 		return sbdpd_no_memory();
 	err = init_impairments(sim, chain) ?: init_dacs(sim, chain, &now) ?:
-	      sbdpd_polynomial_init(&chain->amplifier, sim->amplifier, &window, room);
+	      sbdpd_polynomial_init(&chain->amplifier, sim->amplifier, &window, room) ?:
+	      sbdpd_coupler_init(&chain->coupler, &sim->impairments,
+				 (size_t)chain->amplifier.latency, room);
 	if (err)
 		return err;
 	now -= chain->amplifier.latency;
@@ -382,6 +387,8 @@ static size_t observe(struct sbdpd_simulator *sim, size_t count, int16_t *observ
 	size_t made = 0;
 
 	sbdpd_polynomial_run(&chain->amplifier, chain->samples, count, chain->coarse.in.now);
+	sbdpd_coupler_run(&chain->coupler, chain->samples, chain->coarse.in.now, count,
+			  chain->amplifier.unit / sim->linear_gain);
 	sbdpd_mixer_run(&chain->mixer, chain->coarse.in.now, count);
 	count = sbdpd_fir_run(&chain->coarse, count, chain->fine.in.now);
 	if (chain->stride)

@@ -148,6 +148,30 @@ TEST_F(unit, a_coarse_dac_makes_the_harmonics_of_rounding)
 	}
 }
 
+TEST_F(unit, loss_and_leakage_add_up_at_the_receiver)
+{
+	static const double losses_db[] = { 0, 20, INFINITY };
+
+	for (size_t i = 0; i < sizeof(losses_db) / sizeof(*losses_db); i++) {
+		double expected = 0.3 * (sbdpd_amplitude(-losses_db[i]) + 0.1);
+
+		set_scene(0.3, 0.3);
+		scene.cut = 1000;
+		observe(with(only(SBDPD_RX_LOSS_DB, losses_db[i]), SBDPD_RX_LEAKAGE_DB, -20));
+		ASSERT_DOUBLE_LE(db(line(UPPER_HZ) / expected - 1), -40);
+		ASSERT_DOUBLE_LE(db(line(LOWER_HZ) / expected - 1), -40);
+	}
+}
+
+TEST_F(unit, leakage_passes_the_amplifier_by)
+{
+	set_scene(0.3, 0.3);
+	observe(with(with(only(SBDPD_PA_DIP_DB, 6), SBDPD_RX_LOSS_DB, INFINITY),
+		     SBDPD_RX_LEAKAGE_DB, 0));
+	ASSERT_DOUBLE_LE(db(line(UPPER_HZ) / 0.3 - 1), -50);
+	ASSERT_DOUBLE_LE(db(line(2 * UPPER_HZ - LOWER_HZ) / 0.3), -70);
+}
+
 TEST_F(unit, the_filter_has_butterworths_gain_and_phase)
 {
 	static const double corners[] = { 0.05, 0.1, 0.72, 30 };

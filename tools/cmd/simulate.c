@@ -11,11 +11,11 @@
 
 static const char *model;
 static double drive_db;
-static bool rough, realistic;
+static bool rough, realistic, unplugged;
 static struct sbdpd_feeder_options faults = { .drift_captures = 100 };
 /* The loop's options are parsed into this, and those that were given then replace defaults. */
 static struct sbdpd_simulation given;
-static double figures[SBDPD_RX_PHASE_NOISE_DEG + 1];
+static double figures[SBDPD_RX_LEAKAGE_DB + 1];
 
 #define DEGREES(id, at, ...) CLI_NUMBER(id, "DEGREES", "deg", at, __VA_ARGS__)
 
@@ -64,6 +64,13 @@ static const struct cli_option clock_options[] = {
 	CLI_END
 };
 
+static const struct cli_option coupler_options[] = {
+	CLI_DB("loss", &figures[SBDPD_RX_LOSS_DB], "lost on the way to the receiver [0]"),
+	CLI_DB("leakage", &figures[SBDPD_RX_LEAKAGE_DB],
+	       "the DACs reach the receiver past the amplifier, at this level against a loss of 0"),
+	CLI_END
+};
+
 static const struct cli_option loop_options[] = {
 	CLI_SECONDS("delay", &given.delay_s, "from the DAC to the receiver", .max = 0.1),
 	CLI_SECONDS("delay-jitter", &given.delay_jitter_s, "each capture adds up to this much",
@@ -84,6 +91,7 @@ static const struct cli_option loop_options[] = {
 static const struct cli_option fault_options[] = {
 	CLI_CHOICE("feedback", "good|inverted|swapped|silent|noise|unrelated|before|clipping",
 		   &given.feedback, "what reaches the receiver [good]"),
+	CLI_FLAG("unplugged", &unplugged, "the coupler is unplugged, so that only leakage arrives"),
 	CLI_UINT("overflow-every", &faults.overflow_every,
 		 "the receiver loses samples within every Nth capture"),
 	CLI_UINT("underrun-every", &faults.underrun_every,
@@ -104,6 +112,7 @@ static const struct cli_option options[] = {
 	CLI_GROUP("Transmitter", transmitter_options),
 	CLI_GROUP("Amplifier", amplifier_options),
 	CLI_GROUP("Class AB", class_ab_options),
+	CLI_GROUP("Coupler", coupler_options),
 	CLI_GROUP("Loop", loop_options),
 	CLI_GROUP("The receiver's own clock", clock_options),
 	CLI_GROUP("Faults", fault_options),
@@ -193,11 +202,13 @@ static int simulate(void)
 	struct sbdpd_amplifier *amplifier = sbdpd_amplifier_open(model);
 	int status;
 
-	if (!impairments || !amplifier || sbdpd_amplifier_add_drive(amplifier, drive_db))
+	if (!impairments || !amplifier || sbdpd_amplifier_add_drive(amplifier, drive_db) ||
+	    (unplugged && sbdpd_impairments_set(impairments, SBDPD_RX_LOSS_DB, INFINITY)))
 		status = cli_fail_library();
 	else
 		status = take_figures(impairments, transmitter_options) ?:
 			 take_figures(impairments, class_ab_options) ?:
+			 take_figures(impairments, coupler_options) ?:
 			 take_figures(impairments, clock_options) ?:
 			 simulate_with(amplifier, impairments);
 	sbdpd_impairments_free(impairments);
@@ -209,6 +220,8 @@ static int run(char **operands)
 {
 	if (rough && realistic)
 		return cli_usage("give --rough or --realistic, not both");
+	if (unplugged && cli_given("loss"))
+		return cli_usage("give --unplugged or --loss, not both");
 	return cli_background_run(simulate);
 }
 

@@ -30,6 +30,9 @@ struct sbdpd_impairments;
  * @SBDPD_RX_CLOCK_PPM: how fast the receiver's sample clock runs, up to 200 either way. Its
  *	frequency offset is in &struct sbdpd_simulation.
  * @SBDPD_RX_PHASE_NOISE_DEG: as for the transmitter
+ * @SBDPD_RX_LOSS_DB: lost between the coupler and the receiver; INFINITY if it is unplugged
+ * @SBDPD_RX_LEAKAGE_DB: how strongly the DACs reach the receiver past the amplifier, against
+ *	the way through a coupler without loss; up to 0, and -INFINITY for not at all
  */
 enum sbdpd_impairment {
 	SBDPD_TX_BITS,
@@ -48,6 +51,8 @@ enum sbdpd_impairment {
 	SBDPD_PA_THERMAL_TIME_S,
 	SBDPD_RX_CLOCK_PPM,
 	SBDPD_RX_PHASE_NOISE_DEG,
+	SBDPD_RX_LOSS_DB,
+	SBDPD_RX_LEAKAGE_DB,
 };
 
 /**
@@ -58,9 +63,9 @@ enum sbdpd_impairment {
 SBDPD_API struct sbdpd_impairments *sbdpd_impairments_new(void);
 
 /**
- * sbdpd_impairments_new_realistic() - make a set with all on, at figures like an AD9361's
+ * sbdpd_impairments_new_realistic() - make a set with figures like an AD9361's
  *
- * sbdpd_simulation_realistic() gives the receiver that goes with it.
+ * All are on but loss and leakage. sbdpd_simulation_realistic() gives the receiver for it.
  *
  * Return: the set, or NULL.
  */
