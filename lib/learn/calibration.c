@@ -147,6 +147,16 @@ static bool is_pilot_held(const struct sbdpd_probe_band *known)
 	return known->pilot_limited || known->pilot_dbc >= SBDPD_MAX_PILOT_DBC;
 }
 
+int sbdpd_calibrate_carriers(struct sbdpd_probe *probe, unsigned int band, double *power_gain)
+{
+	struct sbdpd_carrier_look look = { 0 };
+	int err = acquire(probe, band, &look);
+
+	if (look.found)
+		retune(probe, look.offset_hz);
+	return err ?: find_carrier_gain(probe, band, power_gain);
+}
+
 int sbdpd_calibrate_miss(struct sbdpd_probe *probe, const struct sbdpd_observation *observation,
 			 int trouble, double *power_gain)
 {
@@ -165,6 +175,7 @@ int sbdpd_calibrate_miss(struct sbdpd_probe *probe, const struct sbdpd_observati
 		err = acquire(probe, band, &look);
 	if (err)
 		return err;
+	probe->saw_carrier |= look.found;
 	if (look.found && is_off_frequency(probe, look.offset_hz))
 		return retune(probe, look.offset_hz);
 

@@ -21,6 +21,9 @@ int sbdpd_calibrate_lock(struct sbdpd_probe *probe, unsigned int band,
 int sbdpd_calibrate_miss(struct sbdpd_probe *probe, const struct sbdpd_observation *observation,
 			 int trouble, double *power_gain);
 
+/* Finds the carriers at any offset, with no pilot. @power_gain is 0 if they do not show. */
+int sbdpd_calibrate_carriers(struct sbdpd_probe *probe, unsigned int band, double *power_gain);
+
 /* Less noise than this share of a sub-band's power is not worth a look. */
 #define SBDPD_SOME_NOISE	0.03
 /* A look at the receiver's noise takes this share of a capture, if the sub-band is not narrow. */

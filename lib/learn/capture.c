@@ -9,8 +9,8 @@
 /* Within this many cycles of a capture, a line cannot be told from the receiver's DC offset. */
 #define DC_CYCLES	8
 
-static int record(struct sbdpd_capture *capture, struct sbdpd_radio *radio,
-		  struct sbdpd_capture_request request)
+int sbdpd_capture_record(struct sbdpd_capture *capture, struct sbdpd_radio *radio,
+			 struct sbdpd_capture_request request)
 {
 	int err = sbdpd_radio_capture(radio, &request, capture);
 
@@ -38,7 +38,7 @@ static int take_census(struct sbdpd_carrier_stats *stats, struct sbdpd_census *c
 		int err;
 
 		playback->wanted = seen;
-		err = record(&capture, radio, request);
+		err = sbdpd_capture_record(&capture, radio, request);
 		if (err)
 			return err;
 		end = capture.first_sample + capture.carrier_samples;
@@ -68,7 +68,7 @@ int sbdpd_capture_carriers(struct sbdpd_carrier_stats *stats, struct sbdpd_censu
 	if (sbdpd_radio_playback(radio))
 		result = take_census(stats, census, radio, request);
 	else
-		result = record(&capture, radio, request) ?:
+		result = sbdpd_capture_record(&capture, radio, request) ?:
 			 sbdpd_carrier_stats(stats, NULL, sbdpd_radio_plan(radio), &capture);
 	return !result && sbdpd_carriers_silent(stats) ? SBDPD_TROUBLE_NO_CARRIERS : result;
 }
@@ -96,8 +96,8 @@ int sbdpd_capture_band(struct sbdpd_observation *o, struct sbdpd_radio *radio,
 		.pilot_amplitude = ldexp(pilot->amplitude, -SBDPD_WEIGHT_BITS),
 	};
 	result = sbdpd_radio_set(radio, sent->coeffs, pilot) ?:
-		 record(&o->capture, radio,
-			sbdpd_place_request(&o->place, o->band, sent->duration_s)) ?:
+		 sbdpd_capture_record(&o->capture, radio,
+				      sbdpd_place_request(&o->place, o->band, sent->duration_s)) ?:
 		 sbdpd_baseband_init(&o->reference, o->plan, sent->coeffs->peak, pilot,
 				     &o->capture);
 	if (result)

@@ -12,6 +12,10 @@
 
 /* Each returns an &enum sbdpd_trouble, or the radio's negative errno value. */
 
+/* One capture, whose flags become the trouble. */
+int sbdpd_capture_record(struct sbdpd_capture *capture, struct sbdpd_radio *radio,
+			 struct sbdpd_capture_request request);
+
 /*
  * Finds how strong the carriers are, without changing what is sent. A recording is gone through
  * whole, and fills in @census.

@@ -325,8 +325,9 @@ int sbdpd_find_pattern(struct sbdpd_match *match, const struct sbdpd_narrowband 
 	whole = ((size_t)end < search->count ? (size_t)end : search->count) - match->first;
 	match->count = whole;
 	refine(match, wave, search);
+	match->has_gap = match->count < whole;
 	/* The misaligned side blurred the frequency. */
-	if (match->count < whole && match->count >= MIN_OVERLAP)
+	if (match->has_gap && match->count >= MIN_OVERLAP)
 		refine(match, wave, search);
 	return match->count >= MIN_OVERLAP;
 }

@@ -33,6 +33,7 @@ struct sbdpd_search {
  * @offset_hz: the observation's frequency offset
  * @first: the pattern's first sample in the longest stretch that was observed without a gap
  * @count: the length of that stretch
+ * @has_gap: samples were dropped or put in, so that stretch is not all that was observed
  */
 struct sbdpd_match {
 	const float complex *pattern;
@@ -41,6 +42,7 @@ struct sbdpd_match {
 	double offset_hz;
 	size_t first;
 	size_t count;
+	bool has_gap;
 };
 
 /* Returns 1 if a pattern was found, 0 if not, or -ENOMEM. */

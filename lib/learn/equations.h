@@ -59,6 +59,13 @@ double sbdpd_equations_error(const struct sbdpd_equations *eq, const double comp
 void sbdpd_equations_predict(const struct sbdpd_equations *eq, const double complex *weights,
 			     struct sbdpd_tally *tally);
 
+/* Whether there is no spur to learn from. @on says that the sub-band had an injection. */
+static inline bool sbdpd_spur_is_below_noise(const struct sbdpd_equations *eq, bool on)
+{
+	return on ? eq->uncancelled < eq->powers.noise / 4 :
+		    eq->signal->explained < eq->powers.noise;
+}
+
 /* The regularisation that keeps G within what 16 bits resolve. */
 static inline double sbdpd_least_penalty(const double complex *gram)
 {

@@ -55,7 +55,7 @@ double sbdpd_feedback_clipped(const struct sbdpd_capture *capture, double *full_
 	return below && held > below && (is_rail(top) || share > 0.15) ? share : 0;
 }
 
-static double find_lsb(const struct sbdpd_capture *capture)
+double sbdpd_feedback_lsb(const struct sbdpd_capture *capture)
 {
 	const float *x = capture->observation;
 	float step = INFINITY;
@@ -128,7 +128,7 @@ int sbdpd_feedback_narrow(struct sbdpd_narrowband *wave, const struct sbdpd_plac
 	*wave = (struct sbdpd_narrowband){
 		.rate_hz = place->rate_hz,
 		.width_hz = fmin(fmin(place->width_hz, flat_hz), FLAT_SHARE * place->rate_hz),
-		.lsb = find_lsb(capture),
+		.lsb = sbdpd_feedback_lsb(capture),
 	};
 	wave->rounding = wave->lsb * wave->lsb / 6 * wave->width_hz / capture->rate_hz;
 	if (wave->width_hz < place->width_hz / 4)

@@ -35,6 +35,9 @@ bool sbdpd_feedback_silent(const struct sbdpd_capture *capture);
 /* The share of the observation's values that the receiver held at its @full_scale. */
 double sbdpd_feedback_clipped(const struct sbdpd_capture *capture, double *full_scale);
 
+/* The distance between the receiver's values, or 0 if they never change. */
+double sbdpd_feedback_lsb(const struct sbdpd_capture *capture);
+
 /* With @invert, undoes an inverted spectrum. The caller frees @wave->y whatever this returns. */
 int sbdpd_feedback_narrow(struct sbdpd_narrowband *wave, const struct sbdpd_place *place,
 			  const struct sbdpd_capture *capture, bool invert);

@@ -5,12 +5,6 @@
 #include "learn/order.h"
 #include "learn/rules.h"
 
-static bool is_below_noise(const struct sbdpd_equations *eq, bool on)
-{
-	return on ? eq->uncancelled < eq->powers.noise / 4 :
-		    eq->signal->explained < eq->powers.noise;
-}
-
 /* Returns the order, 0 for off, or a negative errno value. */
 static int choose_order(struct sbdpd_model *model, const struct sbdpd_equations *eq,
 			unsigned int now, const struct sbdpd_learn_options *options)
@@ -69,7 +63,7 @@ int sbdpd_fit_weights(struct sbdpd_solution *solution, struct sbdpd_model *model
 	*solution = (struct sbdpd_solution){ .outcome = SBDPD_OUTCOME_QUIET };
 	if (now.order && sbdpd_prior_exceeds(&model->prior, eq))
 		result = keep_to_prior(solution, model, eq, now, options->basis);
-	else if (is_below_noise(eq, now.order))
+	else if (sbdpd_spur_is_below_noise(eq, now.order))
 		result = 0;
 	else
 		result = learn(solution, model, eq, now.order, options);

@@ -46,13 +46,8 @@ static int measure_band(struct sbdpd_bands *bands, unsigned int band)
 
 static int begin(struct sbdpd_bands *bands, unsigned int band)
 {
-	int result;
+	int result = sbdpd_sample_begin(bands, band);
 
-	do
-		result = sbdpd_loop_begin(bands, band);
-	while (result > 0 && !sbdpd_probe_gives_up(&bands->probe));
-	for (unsigned int c = 0; c < 2 && !bands->coeffs.mask; c++)
-		bands->coeffs.peak[c] = sbdpd_peak_for(&bands->probe.stats, c);
 	return result > 0 ? sbdpd_trouble_fail(result, band) : result;
 }
 

@@ -45,6 +45,7 @@ struct sbdpd_probe_band {
  * @tuning: what tuning allows for
  * @clock_error: by what share the receiver's clock is fast
  * @locked: a capture has been of use
+ * @saw_carrier: a carrier has shown after a capture that missed the pilot
  * @carrier_gain: the loop's power gain at each carrier, or 0 while it is not known
  * @carrier_tries: how often that has been looked for
  * @failures: the sum of the weights of the troubles since the last useful capture
@@ -63,6 +64,7 @@ struct sbdpd_probe {
 	struct sbdpd_tuning tuning;
 	double clock_error;
 	bool locked;
+	bool saw_carrier;
 	double carrier_gain[2];
 	unsigned int carrier_tries;
 	double failures;

@@ -11,6 +11,18 @@
 /* What is left of a pilot that was this much stronger than the next would count as spur. */
 #define LOUD_PILOT_DB	15
 
+int sbdpd_sample_begin(struct sbdpd_bands *bands, unsigned int band)
+{
+	int result;
+
+	do
+		result = sbdpd_loop_begin(bands, band);
+	while (result > 0 && !sbdpd_probe_gives_up(&bands->probe));
+	for (unsigned int c = 0; c < 2 && !bands->coeffs.mask; c++)
+		bands->coeffs.peak[c] = sbdpd_peak_for(&bands->probe.stats, c);
+	return result;
+}
+
 /* Adds a capture to @tally, and reports that. Returns an &enum sbdpd_trouble or an error. */
 static int add_capture(struct sbdpd_bands *bands, unsigned int band, struct sbdpd_tally *tally,
 		       bool may_skip)

@@ -5,6 +5,9 @@
 
 #include "learn/bands.h"
 
+/* Waits for the carriers, and suits the peaks to them unless a sub-band is on. Returns as below. */
+int sbdpd_sample_begin(struct sbdpd_bands *bands, unsigned int band);
+
 /* Whether the signal is a recording of which one capture sees little. */
 bool sbdpd_is_long_recording(const struct sbdpd_bands *bands);
 

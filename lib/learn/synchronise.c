@@ -64,6 +64,7 @@ static int lock(struct sbdpd_error_signal *s, const struct sbdpd_observation *o,
 
 	if (result <= 0)
 		return result ?: SBDPD_TROUBLE_UNRELATED;
+	s->has_gap = match.has_gap;
 	result = follow_clock(s, o, wave, &match, spur_taps);
 	if (!result && s->response.snr < MIN_PILOT_SNR && s->response.gain) {
 		result = find_pilot_in_residual(s, wave, &match);

@@ -87,6 +87,7 @@ struct sbdpd_response {
  * @rounding: the power that rounding to them adds
  * @on: the observation's
  * @clipped: likewise
+ * @has_gap: the observation lost or gained samples with no flag to say so, and was cut there
  * @raw_power: if the pilot was not found, the power in @width_hz, in the observation's unit
  */
 struct sbdpd_error_signal {
@@ -105,6 +106,7 @@ struct sbdpd_error_signal {
 	double rounding;
 	bool on;
 	double clipped;
+	bool has_gap;
 	double raw_power;
 };
 
