@@ -214,6 +214,19 @@ a_separate_dac_gets_a_file_of_its_own() {
 	refused 2 'give --separate-output im3+=FILE' apply "${pair[@]}" --profile two.json -o -
 }
 
+doctor_passes_nothing_without_the_module() {
+	[[ ! -e /sys/module/sbdpd ]] || skip "the module is loaded"
+	expect_status 3 sbdpd doctor --transmit >report
+	expect_text report "modprobe sbdpd"
+	expect_text report "0 passed, 0 warned, 1 failed, 11 unchecked"
+	expect_status 3 sbdpd doctor --uri "xml:$PWD/"$'\e[2J"' --receiver none >report
+	expect_text report "fail       receiver"
+	expect_status 1 grep -q $'\e' report
+	refused 2 '--unplugged needs --transmit' doctor --unplugged 10
+	refused 2 '--level needs --transmit' doctor --level -20
+	refused 2 'not both' simulate --unplugged --loss 3
+}
+
 ktap_run every_subcommand_has_help_a_man_page_and_completion every_example_uses_real_options \
 	completion_offers_subcommands_options_and_values slips_get_one_line_and_a_hint \
 	a_config_file_stands_below_the_command_line json_holds_any_name \
@@ -221,4 +234,4 @@ ktap_run every_subcommand_has_help_a_man_page_and_completion every_example_uses_
 	apply_says_what_it_padded a_composite_stream_passes_unchanged_but_for_the_delay \
 	apply_warns_only_of_peaks_beyond_those_learnt_on \
 	a_late_third_carrier_is_refused_or_with_a_given_plan_named \
-	a_separate_dac_gets_a_file_of_its_own
+	a_separate_dac_gets_a_file_of_its_own doctor_passes_nothing_without_the_module

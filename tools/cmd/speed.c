@@ -7,12 +7,10 @@
 
 #include "shared/device.h"
 #include "shared/plan.h"
-
-/* The rest of the core goes to the writer's copy, to interrupts and to the DMA driver. */
-#define USABLE_SHARE 0.8
+#include "shared/workload.h"
 
 static const char *profile_path;
-static unsigned int bands = 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER, order = 9, taps = 2;
+static unsigned int bands = CLI_USUAL_BANDS, order = CLI_USUAL_ORDER, taps = CLI_USUAL_TAPS;
 static double seconds = 1;
 static bool composite;
 
@@ -27,23 +25,6 @@ static const struct cli_option options[] = {
 	CLI_GROUP("Plan", cli_plan_options),
 	CLI_END
 };
-
-/* The engine skips terms without weight, so every one gets some. */
-static void make_up(struct sbdpd_coeffs *coeffs)
-{
-	*coeffs = (struct sbdpd_coeffs){ .mask = bands, .peak = { 11000, 11000 } };
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		struct sbdpd_band_coeffs *own = &coeffs->band[band];
-
-		if (!(bands >> band & 1))
-			continue;
-		own->order = order > SBDPD_BAND_ORDER(band) ? order : SBDPD_BAND_ORDER(band);
-		own->taps = taps;
-		for (unsigned int i = 0; i < SBDPD_MAX_TAPS * SBDPD_MAX_TERMS; i++)
-			own->weight[i / SBDPD_MAX_TERMS][i % SBDPD_MAX_TERMS] =
-				(struct sbdpd_weight){ 3000, -2000 };
-	}
-}
 
 /* Leaves @plan and @coeffs alone if there is no profile, and no one device with a plan. */
 static int find_workload(struct sbdpd_plan *plan, struct sbdpd_coeffs *coeffs)
@@ -73,7 +54,7 @@ static int find_workload(struct sbdpd_plan *plan, struct sbdpd_coeffs *coeffs)
 static int report(const struct sbdpd_plan *plan, uint32_t mask,
 		  const struct sbdpd_kernel_speed *speed)
 {
-	double rate_hz = 1e9 * (double)speed->dac_samples / fmax((double)speed->engine_ns, 1);
+	double rate_hz = cli_engine_rate_hz(speed);
 	double share = plan->dac_rate_hz / rate_hz;
 	const char *isa = sbdpd_isa_name(speed->isa) ?: "unknown";
 
@@ -84,15 +65,15 @@ static int report(const struct sbdpd_plan *plan, uint32_t mask,
 						"isa", isa,
 						"engine_rate_hz", cli_json_number(round(rate_hz)),
 						"sustained_rate_hz",
-						cli_json_number(round(USABLE_SHARE * rate_hz)),
+						cli_json_number(round(CLI_USABLE_SHARE * rate_hz)),
 						"core_share", cli_json_number(share),
-						"fits", share <= USABLE_SHARE));
+						"fits", share <= CLI_USABLE_SHARE));
 	printf("engine:     %.1f MS/s on one core, on the %s path, with %s on\n", 1e-6 * rate_hz,
 	       isa, cli_bands(mask).text);
 	printf("sustained:  a DAC rate of up to %.1f MS/s, at %.0f%% of the core\n",
-	       1e-6 * USABLE_SHARE * rate_hz, 100 * USABLE_SHARE);
+	       1e-6 * CLI_USABLE_SHARE * rate_hz, 100 * CLI_USABLE_SHARE);
 	printf("this plan:  %s takes %.0f%% of the core; %s\n", cli_hz(plan->dac_rate_hz).text,
-	       100 * share, share <= USABLE_SHARE ? "it fits" :
+	       100 * share, share <= CLI_USABLE_SHARE ? "it fits" :
 	       "lower the rate, or use sbdpd send --loop");
 	return CLI_OK;
 }
@@ -109,7 +90,7 @@ static int run(char **operands)
 		return status;
 	if (!(coeffs.mask || profile_path) || cli_given("bands") || cli_given("order") ||
 	    cli_given("taps"))
-		make_up(&coeffs);
+		cli_workload(&coeffs, bands, order, taps);
 	if (composite)
 		plan.input = SBDPD_INPUT_COMPOSITE;
 	status = cli_plan(&plan, NULL, coeffs.mask);

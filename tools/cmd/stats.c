@@ -1,48 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <inttypes.h>
 #include <stdio.h>
 
 #include "shared/device.h"
 
-static const char *const counters[] = {
-	"samples_in", "samples_out", "blocks", "underruns", "saturations", "caps", "simd_blocks",
-	"scalar_blocks", "updates", "engine_ns", "longest_block_ns", "dma_errors", "over_peak",
-};
-
-/* An older driver lacks those after these. */
-#define FIRST_COUNTERS 12
-
-static int print(const char *name, const uint64_t *values, size_t count)
+static int print(const char *name, json_t *counters)
 {
-	json_t *root;
+	const char *key;
+	json_t *value;
 
-	if (!cli_json) {
-		for (size_t i = 0; i < count; i++)
-			printf("%-17s %15" PRIu64 "\n", counters[i], values[i]);
-		return CLI_OK;
+	if (cli_json) {
+		json_t *root = json_pack("{ss}", "name", name);
+
+		json_object_update(root, counters);
+		return cli_json_print(root);
 	}
-	root = json_pack("{ss}", "name", name);
-	for (size_t i = 0; i < count; i++)
-		json_object_set_new(root, counters[i], json_integer((json_int_t)values[i]));
-	return cli_json_print(root);
+	json_object_foreach(counters, key, value)
+		printf("%-17s %15lld\n", key, (long long)json_integer_value(value));
+	return CLI_OK;
 }
 
 static int run(char **operands)
 {
-	uint64_t values[ARRAY_SIZE(counters)];
 	struct sbdpd_device *device;
 	int status = cli_device_open(&device, NULL, NULL);
-	size_t count = 0;
+	json_t *counters;
 
 	if (status)
 		return status;
-	while (count < ARRAY_SIZE(counters) &&
-	       !sbdpd_device_read_counter(device, counters[count], &values[count]))
-		count++;
-	if (count < FIRST_COUNTERS)
-		status = cli_fail_library();
-	else
-		status = print(sbdpd_device_name(device), values, count);
+	counters = cli_json_counters(device);
+	status = counters ? print(sbdpd_device_name(device), counters) : cli_fail_library();
+	json_decref(counters);
 	sbdpd_device_close(device);
 	return status;
 }

@@ -151,6 +151,9 @@ int cli_usage(const char *format, ...) CLI_PRINTF(1);		/* returns CLI_USAGE */
 void cli_warn(const char *format, ...) CLI_PRINTF(1);
 void cli_note(const char *format, ...) CLI_PRINTF(1);		/* not with --quiet */
 
+/* Prints one line of a report on standard output, made harmless likewise. */
+void cli_print(const char *format, ...) CLI_PRINTF(1);
+
 /*
  * Redraws one line if standard error is a terminal, at most ten times a second. @share
  * runs from 0 to 1, or is negative if unknown. The calls above clear the line themselves.

@@ -80,6 +80,17 @@ void cli_note(const char *format, ...)
 		SAY("", false, format);
 }
 
+void cli_print(const char *format, ...)
+{
+	char text[MESSAGE_BYTES];
+	va_list args;
+
+	va_start(args, format);
+	format_line(text, format, args);
+	va_end(args);
+	puts(text);
+}
+
 void cli_progress(double share, const char *format, ...)
 {
 	static double due_s;

@@ -4,7 +4,7 @@
 #include "shared/device.h"
 
 static const char *device_name;
-static struct sbdpd_receiver_options receiver;
+static struct sbdpd_receiver_options receiver = { .max_delay_s = 5e-3 };
 static bool fixed;
 
 const struct cli_option cli_device_options[] = {
@@ -26,7 +26,7 @@ const struct cli_option cli_receiver_options[] = {
 	CLI_FLAG("rx-fixed", &fixed, "leave its LO alone, and narrow its wide band in software"),
 	CLI_SECONDS("max-delay", &receiver.max_delay_s,
 		    "the longest delay from the DMA to the receiver [5 ms]",
-		    .min = 1e-9, .max = 0.1),
+		    .min = 1e-9, .max = CLI_LONGEST_DELAY_S),
 	CLI_END
 };
 
@@ -38,6 +38,13 @@ const char *cli_device_name(void)
 double cli_tx_lo_hz(void)
 {
 	return receiver.tx_lo_hz;
+}
+
+struct sbdpd_receiver_options cli_receiver(void)
+{
+	receiver.flags = (fixed ? SBDPD_RECEIVER_FIXED : 0) |
+			 (cli_given("rx-gain") ? SBDPD_RECEIVER_GAIN : 0);
+	return receiver;
 }
 
 int cli_device_open(struct sbdpd_device **device, struct sbdpd_device_info *info,
@@ -94,11 +101,11 @@ int cli_device_replan(struct sbdpd_device *device, const struct sbdpd_plan *plan
 
 int cli_radio_open(struct cli_radio *radio)
 {
+	struct sbdpd_receiver_options options = cli_receiver();
+
 	if (!radio->device && cli_device_open(&radio->device, NULL, NULL))
 		return CLI_FAILED;
-	receiver.flags = (fixed ? SBDPD_RECEIVER_FIXED : 0) |
-			 (cli_given("rx-gain") ? SBDPD_RECEIVER_GAIN : 0);
-	radio->receiver = sbdpd_receiver_open(radio->device, &receiver);
+	radio->receiver = sbdpd_receiver_open(radio->device, &options);
 	if (radio->receiver)
 		radio->radio = sbdpd_radio_new_device(radio->device, radio->receiver);
 	return radio->radio ? CLI_OK : cli_fail_library();

@@ -8,6 +8,8 @@
 
 #include "frame/cli.h"
 
+#define CLI_LONGEST_DELAY_S	0.1
+
 /* --device */
 extern const struct cli_option cli_device_options[];
 /* --receiver --uri --rx-lo --tx-lo --rx-rate --rx-gain --rx-input --rx-fixed --max-delay */
@@ -17,6 +19,8 @@ extern const struct cli_option cli_receiver_options[];
 const char *cli_device_name(void);
 /* The value of --tx-lo, or 0. */
 double cli_tx_lo_hz(void);
+/* All of the receiver's options. */
+struct sbdpd_receiver_options cli_receiver(void);
 
 /* Opens the device, and reads its state into @info and @coeffs, which may each be NULL. */
 int cli_device_open(struct sbdpd_device **device, struct sbdpd_device_info *info,
@@ -38,6 +42,8 @@ int cli_device_replan(struct sbdpd_device *device, const struct sbdpd_plan *plan
 const char *cli_stream_name(const struct sbdpd_device_info *info);
 /* With @coeffs, which may be NULL, the sub-bands are described too. */
 json_t *cli_json_device(const struct sbdpd_device_info *info, const struct sbdpd_coeffs *coeffs);
+/* The counters by name, or NULL with the library's error. */
+json_t *cli_json_counters(struct sbdpd_device *device);
 /* Prints the whole state, as JSON with --json. */
 int cli_device_show(struct sbdpd_device *device);
 

@@ -1,11 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A device's state, for people and as JSON. */
+/* A device's state and counters, for people and as JSON. */
 #include <inttypes.h>
 #include <stdio.h>
 
 #include <sbdpd/predistorter.h>
 
 #include "shared/device.h"
+
+static const char *const counters[] = {
+	"samples_in", "samples_out", "blocks", "underruns", "saturations", "caps", "simd_blocks",
+	"scalar_blocks", "updates", "engine_ns", "longest_block_ns", "dma_errors", "over_peak",
+};
+
+/* An older driver lacks those after these. */
+#define FIRST_COUNTERS 12
+
+json_t *cli_json_counters(struct sbdpd_device *device)
+{
+	json_t *object = json_object();
+	uint64_t value;
+
+	for (size_t i = 0; i < ARRAY_SIZE(counters) &&
+	     !sbdpd_device_read_counter(device, counters[i], &value); i++)
+		json_object_set_new(object, counters[i], json_integer((json_int_t)value));
+	if (json_object_size(object) >= FIRST_COUNTERS)
+		return object;
+	json_decref(object);
+	return NULL;
+}
 
 const char *cli_stream_name(const struct sbdpd_device_info *info)
 {
