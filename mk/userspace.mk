@@ -26,11 +26,13 @@ $(foreach o,$(engine-objects),$(eval $(O)/obj/kernel/engine/$(o): ALL_CFLAGS += 
 LIB_SOURCES := $(wildcard lib/*/*.c)
 TOOL_SOURCES := $(wildcard tools/*/*.c tools/cmd/*/*.c)
 LIB_OBJECTS := $(call objects,$(LIB_SOURCES) $(ENGINE_SOURCES))
+TOOL_OBJECTS := $(call objects,$(TOOL_SOURCES))
 
 # Only the library and its tests see its private headers.
 $(O)/obj/lib/%.o $(O)/obj/selftests/%.o: ALL_CPPFLAGS += -Ilib -iquote kernel
 $(O)/obj/selftests/%.o: ALL_CPPFLAGS += -Iselftests
 $(O)/obj/tools/%.o: ALL_CPPFLAGS += -iquote tools
+$(LIB_OBJECTS) $(TOOL_OBJECTS): ALL_CPPFLAGS += -include lib/core/compat.h
 $(LIB_OBJECTS): ALL_CFLAGS += -fPIC -fvisibility=hidden
 
 $(O)/obj/%.o: %.c
@@ -45,7 +47,7 @@ $(O)/$(SONAME): $(LIB_OBJECTS) lib/libsbdpd.map
 	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,lib/libsbdpd.map
 	ln -sf $(SONAME) $(O)/libsbdpd.so
 
-$(O)/sbdpd: $(call objects,$(TOOL_SOURCES)) $(O)/libsbdpd.a
+$(O)/sbdpd: $(TOOL_OBJECTS) $(O)/libsbdpd.a
 	$(LINK)
 
 .PHONY: command

@@ -11,5 +11,6 @@ engine-objects := compile.o filter.o fixed.o inject.o oscillator.o plan.o rows.o
 	scalar.o setup.o shape.o sidestream.o splitter.o $(engine-simd)
 
 engine-flags-avx2.o := -mavx2
-engine-flags-avx512.o := -mavx512f -mavx512bw -mavx512vl -mavx512vnni
+# Its one VNNI instruction is written in assembly, so it needs no flag, which GCC 7 would refuse.
+engine-flags-avx512.o := -mavx512f -mavx512bw -mavx512vl
 engine-flags-neon.o := $(if $(filter arm,$(ENGINE_ARCH)),-march=armv7-a -mfpu=neon,-mtune=cortex-a53)

@@ -7,6 +7,7 @@
 #include <sbdpd/plan.h>
 #include <sbdpd/predistorter.h>
 
+#include "core/compat.h"
 #include "core/error.h"
 #include "engine/engine.h"
 
@@ -39,7 +40,7 @@ bool sbdpd_isa_usable(enum sbdpd_isa isa)
 		return __builtin_cpu_supports("avx2");
 	if (isa == SBDPD_ISA_AVX512)
 		return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
-		       __builtin_cpu_supports("avx512vnni");
+		       sbdpd_cpu_has_vnni();
 #elif defined(__aarch64__)
 	if (isa == SBDPD_ISA_NEON)
 		return getauxval(AT_HWCAP) & HWCAP_ASIMD;
