@@ -15,7 +15,7 @@ check: need-build+libraries+unit+guest+kselftest+$(NATIVE)
 	@selftests/check $(or $(SUITES),$(QUICK_SUITES)) $(ALSO)
 
 # Suites run side by side, so the longest go first.
-check-all: need-build+libraries+unit+guest+kselftest+x86_64+arm64+armhf+dts+ynl+rig+deb+installed+released+gnuradio
+check-all: need-build+libraries+unit+guest+kselftest+x86_64+arm64+armhf+dts+ynl+rig+deb+installed+released+gnuradio+buildroot
 	@selftests/check $(MATRIX) unit $(SYSTEM_SUITES)
 
 check-debug:
