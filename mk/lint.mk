@@ -34,6 +34,8 @@ CHECKPATCH = --ignore PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_KERNEL_TYPES,STRCPY,
 	--ignore ARRAY_SIZE,VOLATILE,PREFER_FALLTHROUGH,SSCANF_TO_KSTRTO,NON_OCTAL_PERMISSIONS \
 	--ignore CONST_STRUCT,SYMBOLIC_PERMS
 $(MODULE_FILES:%=$(O)/%.checkpatch): CHECKPATCH =
+# Only a module outside the kernel's tree has to know of versions, and only in this file.
+$(O)/kernel/compat.h.checkpatch: CHECKPATCH = --ignore LINUX_VERSION_CODE,CONSTANT_COMPARISON
 # Help text is wrapped. Only messages need to be found with grep.
 $(O)/tools/%.checkpatch: CHECKPATCH += --ignore SPLIT_STRING
 # The harness's assertions are two statements each, so they need braces or a do-while.
