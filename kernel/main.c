@@ -31,4 +31,5 @@ module_exit(sbdpd_exit);
 
 MODULE_DESCRIPTION("Sub-band digital predistortion between an IIO writer and a DMA channel");
 MODULE_LICENSE("GPL");
+MODULE_VERSION("0.1.0");
 MODULE_ALIAS("platform:sbdpd");

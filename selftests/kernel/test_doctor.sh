@@ -124,6 +124,8 @@ a_sound_radio_passes_and_is_left_as_it_was() {
 	examine 0 $transmit
 	is_sound_but_for leakage
 	between 9 11 gain_db
+	version=$(sbdpd --version)
+	expect_text report "\"module\": \"${version#sbdpd }\""
 	state | cmp - before
 
 	simulate --rough --leakage -60 --unplugged
