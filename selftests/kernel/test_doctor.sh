@@ -74,7 +74,8 @@ a_device_that_is_missing_is_explained() {
 	modprobe sbdpd-sim frame_slots=2 frame_slot=2
 	examine 3
 	says "device fail probe-failed"
-	expect_text report "refused sbdpd.0: -EINVAL: the slot must be"
+	# Not every kernel has names for its errors.
+	grep -Eq "refused sbdpd.0: -(EINVAL|22): the slot must be" report || fail "$(cat report)"
 
 	rmmod sbdpd_sim
 	modprobe sbdpd-sim radios=2
