@@ -57,7 +57,8 @@ static int explain_miss(struct sbdpd_bands *bands, struct sbdpd_visit *visit, in
 	double power_gain;
 	int result = sbdpd_calibrate_miss(&bands->probe, o, trouble, &power_gain);
 
-	if (result == SBDPD_TROUBLE_PILOT_LIMITED && trouble == SBDPD_TROUBLE_NO_PILOT && power_gain)
+	if (result == SBDPD_TROUBLE_PILOT_LIMITED && trouble == SBDPD_TROUBLE_NO_PILOT &&
+	    power_gain)
 		bands->probe.band[o->band].masking =
 			sbdpd_measure_without_pilot(&visit->signal, power_gain);
 	if (result != SBDPD_TROUBLE_BELOW_NOISE)
