@@ -23,7 +23,7 @@ LIBRARY = {
     "lib/device": "device sender",
     "lib/io": "plot profile samples source text",
     "lib/dsp": "generate spectrum",
-    "lib/core": "api error params plan predistorter temporary",
+    "lib/core": "api correction error params plan predistorter temporary terms",
 }
 TOOLS = ["tools/cmd", "tools/shared", "tools/frame"]
 PUBLIC = "lib/include"

@@ -36,6 +36,12 @@ static __always_inline __m256i unpack_order(__m256i x)
 	return _mm256_permute4x64_epi64(x, _MM_SHUFFLE(3, 1, 2, 0));
 }
 
+/* Undoes that. */
+static __always_inline __m256i pack_order(__m256i x)
+{
+	return unpack_order(x);
+}
+
 static __always_inline __m256i folded(__m256i x)
 {
 	return x;

@@ -37,6 +37,12 @@ static __always_inline __m512i unpack_order(__m512i x)
 	return _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), x);
 }
 
+/* Undoes that. */
+static __always_inline __m512i pack_order(__m512i x)
+{
+	return _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 4, 1, 5, 2, 6, 3, 7), x);
+}
+
 static __always_inline __m256i folded(__m512i x)
 {
 	return _mm256_add_epi32(_mm512_castsi512_si256(x), _mm512_extracti64x4_epi64(x, 1));

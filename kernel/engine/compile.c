@@ -1,128 +1,230 @@
 // SPDX-License-Identifier: GPL-2.0-only OR LGPL-2.1-or-later
-/* Turns coefficients into the 16-bit form that the stages use. */
+/* Turns a correction into the 16-bit form that the stages use. */
 #include "fixed.h"
 #include "state.h"
 
-#define MAX_DEGREE	4
-#define CENTRED_BITS	(SBDPD_WEIGHT_BITS + MAX_DEGREE)
+/* Sums are kept with enough bits to be exact. */
+#define SPREAD_BITS	(2 * SBDPD_MAX_DEGREE)
+#define SUM_BITS	(SBDPD_WEIGHT_BITS + SPREAD_BITS)
 #define HALF_ROOT_2_Q15	23170
 
-/* One tap's weights in Q24, by real or imaginary part and term. */
-struct centred {
-	s64 part[2][SBDPD_MAX_TERMS];
+/**
+ * struct compiler - one sub-band on its way
+ * @terms: its terms
+ * @band: which it is
+ * @near: the carrier that it calls near
+ * @family: that of its terms that have no low-passed envelope
+ * @step: how far u turns in a working sample
+ * @sum: one tap's weights with %SUM_BITS, by real or imaginary part and function
+ */
+struct compiler {
+	const struct sbdpd_band_terms *terms;
+	u32 band;
+	u32 near;
+	enum sbdpd_family family;
+	u64 step;
+	s64 sum[2][SBDPD_FUNCTIONS];
 };
 
-/* Adds the weight of a^i b^j, given a = (1 + a') / 2 and b = (1 + b') / 2. */
-static void spread(s64 *terms, u32 i, u32 j, s64 weight)
-{
-	static const u8 binomial[MAX_DEGREE + 1][MAX_DEGREE + 1] = {
-		{ 1 }, { 1, 1 }, { 1, 2, 1 }, { 1, 3, 3, 1 }, { 1, 4, 6, 4, 1 },
-	};
+#define for_each_weighted(t, terms)							\
+	for (const struct sbdpd_basis_term *t = (terms)->term;				\
+	     t < (terms)->term + (terms)->count; t++)					\
+		if (t->weight.re || t->weight.im)
 
-	weight *= 1 << (MAX_DEGREE - i - j);
-	for (u32 p = 0; p <= i; p++)
-		for (u32 q = 0; q <= j; q++)
-			terms[sbdpd_term(p, q)] += weight * binomial[i][p] * binomial[j][q];
+static u32 binomial(u32 n, u32 k)
+{
+	u32 value = 1;
+
+	for (u32 i = 1; i <= k; i++)
+		value = value * (n - k + i) / i;
+	return value;
 }
 
-/* The engine's u is already turning, so a delayed tap has fallen behind by @lag. */
-static void centre(struct centred *out, const struct sbdpd_weight *weight, u32 degree, u32 near,
-		   u64 lag)
+/*
+ * How much of a family's function @k there is in the magnitude m to @power, times 4^@power:
+ *
+ *	m^2i = sum over k of  C(i, k) (2 m^2 - 1)^k / 2^i
+ *	m^p  = sum over k of  (k ? 2 : 1) C(2p, p - k) T_k(2 m - 1) / 4^p
+ */
+static u32 share_of(enum sbdpd_family family, u32 power, u32 k)
 {
-	struct sbdpd_phasor ahead = sbdpd_phasor(lag);
+	if (family == SBDPD_POWERS)
+		return binomial(power / 2, k) << (3 * power / 2);
+	return binomial(2 * power, power - k) << !!k;
+}
 
-	memset(out, 0, sizeof(*out));
-	for (u32 i = 0; i <= degree; i++) {
-		for (u32 j = 0; i + j <= degree; j++) {
-			const struct sbdpd_weight *w = &weight[near ? sbdpd_term(j, i) :
-								      sbdpd_term(i, j)];
-			s64 re = w->re, im = w->im;
+static void add_to(struct compiler *c, u32 function, s64 re, s64 im, s64 share)
+{
+	c->sum[0][function] += re * share;
+	c->sum[1][function] += im * share;
+}
 
-			sbdpd_turn(&re, &im, ahead);
-			spread(out->part[0], i, j, re);
-			spread(out->part[1], i, j, im);
-		}
+static void spread(struct compiler *c, const struct sbdpd_basis_term *t)
+{
+	u32 first = c->near ? t->far_power : t->near_power;
+	u32 second = c->near ? t->near_power : t->far_power;
+	u32 rest = SPREAD_BITS - 2 * (first + second), halved = c->family == SBDPD_POWERS;
+	s64 re = t->weight.re, im = t->weight.im;
+
+	/* The engine's u is already turning, so a delayed tap has fallen behind. */
+	sbdpd_turn(&re, &im, sbdpd_phasor(c->step * t->delay));
+	if (t->smoothing) {
+		u32 k = t->smoothing - 1;
+
+		add_to(c, second ? 2 * SBDPD_SMOOTHINGS + k : 2 * k + first / 2, re, im,
+		       1 << SPREAD_BITS);
+		return;
+	}
+	for (u32 i = 0; i <= first >> halved; i++)
+		for (u32 j = 0; j <= second >> halved; j++)
+			add_to(c, c->band == SBDPD_IM1 ? i : sbdpd_term(i, j), re, im,
+			       (s64)share_of(c->family, first, i) *
+			       share_of(c->family, second, j) << rest);
+}
+
+/* Fills the sums for the tap that @first belongs to, and returns the most that its G can be. */
+static u64 sum_tap(struct compiler *c, const struct sbdpd_basis_term *first)
+{
+	u64 bound[2] = {};
+
+	memset(c->sum, 0, sizeof(c->sum));
+	for_each_weighted(t, c->terms)
+		if (sbdpd_terms_share_tap(t, first))
+			spread(c, t);
+	for (u32 part = 0; part < 2; part++)
+		for (u32 function = 0; function < SBDPD_FUNCTIONS; function++)
+			bound[part] += sbdpd_magnitude(c->sum[part][function]);
+	return max_t(u64, bound[0], bound[1]);
+}
+
+/* Terms that have no weight are not worth computing. Leaves each tap's first term in @first. */
+static void find_taps(struct sbdpd_band_program *out, struct compiler *c,
+		      const struct sbdpd_basis_term **first)
+{
+	for_each_weighted(t, c->terms)
+		if ((t->near_power | t->far_power) & 1)
+			c->family = SBDPD_MAGNITUDES;
+	for_each_weighted(t, c->terms) {
+		enum sbdpd_family family = t->smoothing ? SBDPD_SMOOTHED : c->family;
+		u32 degree = (t->near_power + t->far_power) >> (family != SBDPD_MAGNITUDES);
+		u32 tap = 0;
+
+		while (tap < out->taps && !sbdpd_terms_share_tap(t, first[tap]))
+			tap++;
+		if (tap == out->taps)
+			first[out->taps++] = t;
+		out->tap[tap].family = family;
+		out->degree[family] = max_t(u32, out->degree[family], degree + 1);
+		out->smoothings |= BIT(t->smoothing) >> 1;
 	}
 }
 
-static u64 bound(const s64 *terms)
+static void round_tap(struct sbdpd_tap_program *tap, const struct compiler *c, u32 drop)
 {
-	u64 sum = 0;
-
-	for (u32 term = 0; term < SBDPD_MAX_TERMS; term++)
-		sum += sbdpd_magnitude(terms[term]);
-	return sum;
-}
-
-/* Taps and degrees that have no weight are not worth computing. */
-static void trim(struct sbdpd_band_program *out, const struct sbdpd_band_coeffs *in, u32 band)
-{
-	for (u32 tap = 0; tap < in->taps; tap++) {
-		for (u32 term = 0; term < sbdpd_terms(band, in->order); term++) {
-			if (!in->weight[tap][term].re && !in->weight[tap][term].im)
-				continue;
-			out->taps = tap + 1;
-			while (term > sbdpd_term(0, out->degree))
-				out->degree++;
-		}
+	for (u32 function = 0; function < SBDPD_FUNCTIONS; function++) {
+		for (u32 part = 0; part < 2; part++)
+			tap->weight[part][function] = (s16)sbdpd_round(c->sum[part][function], drop);
+		if (!function || c->sum[0][function] || c->sum[1][function])
+			tap->pairs = function / 2 + 1;
 	}
 }
 
 static void compile_band(struct sbdpd_band_program *out, const struct sbdpd_plan *plan,
-			 const struct sbdpd_band_coeffs *in, u32 band)
+			 const struct sbdpd_band_terms *terms, u32 band)
 {
-	u32 phases = plan->dac_rate_hz / plan->carrier_rate_hz / plan->oversampling[band / 2];
-	u64 step = sbdpd_stream_step(plan, SBDPD_STREAM(band)) * phases, total = 0;
-	u32 near = sbdpd_band_near(plan, band), drop = 0;
-	struct centred tap;
+	u32 phases = plan->dac_rate_hz / plan->carrier_rate_hz / sbdpd_band_oversampling(plan, band);
+	u32 lead = sbdpd_band_lead(plan, band), drop = SUM_BITS - 24;
+	const struct sbdpd_basis_term *first[SBDPD_MAX_BAND_TAPS];
+	struct compiler c = {
+		.terms = terms,
+		.band = band,
+		.near = sbdpd_band_near(plan, band),
+		.family = band == SBDPD_IM1 ? SBDPD_MAGNITUDES : SBDPD_POWERS,
+		.step = sbdpd_stream_step(plan, SBDPD_STREAM(band)) * phases,
+	};
+	u64 total = 0;
 
-	trim(out, in, band);
-	for (u32 t = 0; t < out->taps; t++) {
-		centre(&tap, in->weight[t], out->degree, near, step * t);
-		total += max_t(u64, bound(tap.part[0]), bound(tap.part[1]));
-	}
-	while (total >> drop > S16_MAX - SBDPD_MAX_TAPS * SBDPD_MAX_TERMS)
+	find_taps(out, &c, first);
+	for (u32 t = 0; t < out->taps; t++)
+		total += sum_tap(&c, first[t]);
+	/* Rounding adds up to a half to each weight. */
+	while (total >> drop > S16_MAX - out->taps * SBDPD_FUNCTIONS / 2)
 		drop++;
 	for (u32 t = 0; t < out->taps; t++) {
-		centre(&tap, in->weight[t], out->degree, near, step * t);
-		for (u32 part = 0; part < 2; part++)
-			for (u32 term = 0; term < SBDPD_MAX_TERMS; term++)
-				out->weight[t][part][term] = (s16)sbdpd_round(tap.part[part][term],
-									      drop);
+		sum_tap(&c, first[t]);
+		round_tap(&out->tap[t], &c, drop);
+		out->tap[t].kernel_delay = lead + first[t]->delay;
+		out->tap[t].gain_delay = lead + first[t]->delay + first[t]->lag;
 	}
 	/* Weights too large for any shift lose their scale, far beyond where the cap acts. */
-	out->shift = max_t(s32, CENTRED_BITS - SBDPD_HEADROOM(band) - (s32)drop, 1);
+	out->shift = max_t(s32, SUM_BITS - SBDPD_HEADROOM(band) - (s32)drop, 1);
 }
 
-static void compile_gain(struct sbdpd_program *program, u32 carrier, u32 peak)
+static s16 modulator_weight(s32 weight)
 {
-	u32 shift = 0;
+	return (s16)sbdpd_round(weight, SBDPD_WEIGHT_BITS - 15 - SBDPD_MODULATOR_HEADROOM);
+}
 
-	while (peak << shift <= 1 << 14)
-		shift++;
-	program->gain[carrier] = (s16)(((1 << 29) + (peak << shift) / 2) / (peak << shift));
-	program->gain_shift[carrier] = shift;
+static void compile_modulator(struct sbdpd_program *program, const struct sbdpd_correction *in)
+{
+	struct sbdpd_modulator_program *out = &program->modulator;
+	const struct sbdpd_band_terms *image = &in->band[SBDPD_IMAGE];
+
+	program->active |= in->mask & SBDPD_MODULATOR_BANDS;
+	out->taps = in->mask & BIT(SBDPD_IMAGE) ? image->count : 0;
+	for (u32 t = 0; t < out->taps; t++) {
+		s16 re = modulator_weight(image->term[t].weight.re);
+		s16 im = modulator_weight(image->term[t].weight.im);
+
+		out->delay[t] = (u8)image->term[t].delay;
+		out->weight[t][0][0] = re;
+		out->weight[t][0][1] = im;
+		out->weight[t][1][0] = im;
+		out->weight[t][1][1] = (s16)-re;
+	}
+	if (in->mask & BIT(SBDPD_LO)) {
+		out->offset[0] = modulator_weight(in->band[SBDPD_LO].term[0].weight.re);
+		out->offset[1] = modulator_weight(in->band[SBDPD_LO].term[0].weight.im);
+	}
+}
+
+static void compile_peaks(struct sbdpd_program *program, const u32 *peak)
+{
+	u64 first = (u64)peak[0] * peak[0], both = first + (u64)peak[1] * peak[1];
+
+	program->first_share = (s16)(both ? div64_u64(first * S16_MAX, both) : 0);
+	for (u32 c = 0; c < SBDPD_PEAKS; c++) {
+		u32 shift = 0;
+
+		if (!peak[c])
+			continue;
+		while (peak[c] << shift <= 1 << 14)
+			shift++;
+		program->gain[c] = (s16)(((1 << 29) + (peak[c] << shift) / 2) / (peak[c] << shift));
+		program->gain_shift[c] = shift;
+	}
 }
 
 void sbdpd_program_compile(struct sbdpd_program *program, const struct sbdpd_plan *plan,
-			   const struct sbdpd_coeffs *coeffs, const struct sbdpd_pilot *pilot)
+			   const struct sbdpd_correction *correction,
+			   const struct sbdpd_pilot *pilot)
 {
 	memset(program, 0, sizeof(*program));
-	program->cap = (s16)((coeffs->cap ?: SBDPD_MAX_CAP) * HALF_ROOT_2_Q15 >> 15);
-	for (u32 band = 0; band < SBDPD_BANDS; band++) {
+	program->cap = (s16)((correction->cap ?: SBDPD_MAX_CAP) * HALF_ROOT_2_Q15 >> 15);
+	for (u32 band = 0; band < SBDPD_KERNEL_BANDS; band++) {
 		struct sbdpd_band_program *out = &program->band[band];
 
 		out->shift = 1;
-		out->delay_samples = coeffs->band[band].delay_samples;
-		if (coeffs->mask & BIT(band))
-			compile_band(out, plan, &coeffs->band[band], band);
-		if (pilot && pilot->amplitude && pilot->band == band) {
-			program->pilot = *pilot;
-			out->taps = max_t(u32, out->taps, 1);
-		}
+		out->delay_samples = correction->band[band].delay_samples;
+		if (correction->mask & BIT(band))
+			compile_band(out, plan, &correction->band[band], band);
 		if (out->taps)
 			program->active |= BIT(band);
 	}
-	for (u32 c = 0; c < 2 && program->active; c++)
-		compile_gain(program, c, coeffs->peak[c]);
+	if (pilot && pilot->amplitude) {
+		program->pilot = *pilot;
+		program->active |= BIT(pilot->band);
+	}
+	compile_modulator(program, correction);
+	compile_peaks(program, correction->peak);
 }

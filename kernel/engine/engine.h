@@ -6,8 +6,7 @@
 #ifndef SBDPD_ENGINE_H
 #define SBDPD_ENGINE_H
 
-#include "params.h"
-#include "port.h"
+#include "correction.h"
 #include "program.h"
 
 /* Why a plan, coefficients or a pilot cannot be used. */
@@ -31,6 +30,13 @@ enum sbdpd_fault {
 	SBDPD_FAULT_PEAK,
 	SBDPD_FAULT_CAP,
 	SBDPD_FAULT_PILOT,
+	SBDPD_FAULT_ONE_CARRIER,
+	SBDPD_FAULT_SPAN,
+	SBDPD_FAULT_TERMS,
+	SBDPD_FAULT_TERM,
+	SBDPD_FAULT_TERM_DELAY,
+	SBDPD_FAULT_TERM_TWICE,
+	SBDPD_FAULT_WEIGHT,
 };
 
 /* A fault, and the carrier (width, offset, peak) or the sub-band that has it. */
@@ -39,34 +45,49 @@ struct sbdpd_verdict {
 	unsigned int index;
 };
 
+static inline struct sbdpd_verdict sbdpd_verdict(enum sbdpd_fault fault, unsigned int index)
+{
+	return (struct sbdpd_verdict){ fault, index };
+}
+
 /* One static sentence with cause and remedy, short enough for an extended ack. */
 const char *sbdpd_fault_text(enum sbdpd_fault fault);
 
 /* Checks @plan and fills in the oversampling that it leaves open. */
 struct sbdpd_verdict sbdpd_plan_settle(struct sbdpd_plan *plan);
 
+/* Whether sbdpd_correction_from_view() can take @view. */
+struct sbdpd_verdict sbdpd_view_vet(const struct sbdpd_coeffs *view);
+
 /* The calls below take a settled plan. @pilot may be NULL. */
-struct sbdpd_verdict sbdpd_coeffs_vet(const struct sbdpd_plan *plan,
-				      const struct sbdpd_coeffs *coeffs,
-				      const struct sbdpd_pilot *pilot);
+struct sbdpd_verdict sbdpd_correction_vet(const struct sbdpd_plan *plan,
+					  const struct sbdpd_correction *correction,
+					  const struct sbdpd_pilot *pilot);
 
 u64 sbdpd_plan_spacing(const struct sbdpd_plan *plan);
+/* From the lowest carrier's lower edge to the highest one's upper edge. */
+u64 sbdpd_plan_span(const struct sbdpd_plan *plan);
 /* Which carrier is near for @band. */
 unsigned int sbdpd_band_near(const struct sbdpd_plan *plan, unsigned int band);
+/* Working rate over carrier rate. */
+u32 sbdpd_band_oversampling(const struct sbdpd_plan *plan, unsigned int band);
 s64 sbdpd_band_centre(const struct sbdpd_plan *plan, unsigned int band);
-/* The width of the lowest-order product, and that width held to the carriers' spacing. */
+/* The width of the lowest-order product, and the width that the engine passes flat. */
 u64 sbdpd_band_product_width(const struct sbdpd_plan *plan, unsigned int band);
 u64 sbdpd_band_width(const struct sbdpd_plan *plan, unsigned int band);
-/* The lowest DAC rate that holds @band. */
+/* The W that the time constants of @band's low-passed envelopes go by. */
+u64 sbdpd_band_envelope_width(const struct sbdpd_plan *plan, unsigned int band);
+/* The lowest DAC rate that holds the spur @band. */
 u64 sbdpd_band_min_rate(const struct sbdpd_plan *plan, unsigned int band);
-/* The mask of sub-bands that the plan lets be on. */
+/* The mask of sub-bands that the plan lets be on, and why @band is not among them. */
 u32 sbdpd_plan_reach(const struct sbdpd_plan *plan);
+enum sbdpd_fault sbdpd_reach_fault(const struct sbdpd_plan *plan, unsigned int band);
 
 /**
  * struct sbdpd_tally - what the engine met in a signal
  * @clips: how often the limiters acted
  * @over_peak: working samples at which a carrier passed its learnt peak, for both carriers and
- *	at the rate of the lowest sub-band that injects anything
+ *	at the rate of the lowest sub-band that injects anything; for im1, their sum counts as one
  * @top_excess: the most by which its power passed %SBDPD_PEAK_POWER; it stops at 6 dB
  */
 struct sbdpd_tally {
@@ -87,9 +108,13 @@ struct sbdpd_engine *sbdpd_engine_init(void *memory, const struct sbdpd_plan *pl
 
 struct sbdpd_timing sbdpd_engine_timing(const struct sbdpd_plan *plan);
 
-/* Compiles vetted coefficients. It needs no engine, so it can run outside any lock. */
+/* How many working samples @band's terms may be early. */
+u32 sbdpd_band_lead(const struct sbdpd_plan *plan, unsigned int band);
+
+/* Compiles a vetted correction. It needs no engine, so it can run outside any lock. */
 void sbdpd_program_compile(struct sbdpd_program *program, const struct sbdpd_plan *plan,
-			   const struct sbdpd_coeffs *coeffs, const struct sbdpd_pilot *pilot);
+			   const struct sbdpd_correction *correction,
+			   const struct sbdpd_pilot *pilot);
 
 /**
  * sbdpd_engine_update() - start to fade to a new program

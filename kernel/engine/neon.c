@@ -77,6 +77,12 @@ static __always_inline void load_apart(const s16 *from, struct vec *even, struct
 	}
 }
 
+static __always_inline void store_together(s16 *to, struct vec even, struct vec odd)
+{
+	for_each_unrolled(r, REGS)
+		vst2q_s16(to + 16 * r, ((int16x8x2_t){ { even.x[r], odd.x[r] } }));
+}
+
 static __always_inline void load_four(const s16 *from, struct vec *parts)
 {
 	for_each_unrolled(r, REGS) {

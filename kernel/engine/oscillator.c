@@ -24,6 +24,10 @@ void sbdpd_oscillator_fill(struct sbdpd_oscillator *oscillator)
 void sbdpd_oscillator_mix(const struct sbdpd_oscillator *oscillator, const struct sbdpd_path *path,
 			  u64 index, const s16 *in, struct sbdpd_planes out, size_t count)
 {
+	if (!oscillator->step && !oscillator->start) {
+		SBDPD_RUN(path, split, &((struct sbdpd_mixing){ .in = in, .out = out }), count);
+		return;
+	}
 	for (size_t done = 0, run; done < count; done += run) {
 		u32 offset = (u32)(index + done) % SBDPD_TABLE_SAMPLES;
 		struct sbdpd_phasor base = sbdpd_phasor(oscillator->start +

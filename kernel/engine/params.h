@@ -68,10 +68,16 @@ static inline unsigned int sbdpd_terms(unsigned int band, unsigned int order)
  * enum sbdpd_input - what the application writes
  * @SBDPD_INPUT_CARRIERS: I1, Q1, I2, Q2 at baseband and at the carrier rate
  * @SBDPD_INPUT_COMPOSITE: I, Q at the DAC rate, already holding both carriers
+ * @SBDPD_INPUT_SINGLE: I, Q of the only carrier, at baseband and at the carrier rate
+ * @SBDPD_INPUT_WIDE: I, Q at the DAC rate, holding any number of carriers that count as one
+ *
+ * With the last two, a plan's second offset and width are 0, and so are I2 and Q2 everywhere.
  */
 enum sbdpd_input {
 	SBDPD_INPUT_CARRIERS,
 	SBDPD_INPUT_COMPOSITE,
+	SBDPD_INPUT_SINGLE,
+	SBDPD_INPUT_WIDE,
 };
 
 /**
@@ -85,7 +91,8 @@ enum sbdpd_input {
  * @separate: mask of the sub-bands that go to a DAC of their own, at baseband and at
  *	their working rate
  * @oversampling: working rate over carrier rate for im3, im5 ... im11; each divides the
- *	ratio of the rates. 0 asks for a choice from the sub-band's width.
+ *	ratio of the rates. 0 asks for a choice from the sub-band's width. With one carrier, the
+ *	first is im1's, and the others follow it.
  * @reserved: zero
  */
 struct sbdpd_plan {
@@ -193,7 +200,7 @@ enum sbdpd_isa {
 
 /**
  * struct sbdpd_buffers - where one run of the engine reads and writes
- * @in: for each carrier sample I1, Q1, I2, Q2; with composite input, ratio times I, Q
+ * @in: for each carrier sample, what &enum sbdpd_input says; composite input is ratio times I, Q
  * @dac: for each carrier sample, ratio times I, Q. It is also read, so it should be cached.
  * @carriers: NULL, or receives I1, Q1, I2, Q2 as the engine used them
  * @separate: for each sub-band in the plan's separate mask, receives oversampling times

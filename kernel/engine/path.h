@@ -162,31 +162,72 @@ struct sbdpd_multiplying {
 	struct sbdpd_planes out;
 };
 
-/*
- * The monomials of two envelopes up to a degree. There is room for %SBDPD_TERM_PAIRS pairs
- * at each sample, in an order that only the path that wrote them knows.
+/* @out gains @in. */
+struct sbdpd_adding {
+	struct sbdpd_planes in;
+	struct sbdpd_planes out;
+};
+
+/* @out is the power of both carriers, from their @envelope and the first one's Q15 share. */
+struct sbdpd_pooling {
+	const s16 *envelope[2];
+	s16 first_share;
+	s16 *out;
+};
+
+/* out = in + share * (past - in). @past may lie a widest vector or more behind @out. */
+struct sbdpd_smoothing {
+	const s16 *in;
+	const s16 *past;
+	s16 share;
+	s16 *out;
+};
+
+/* How many pairs of an &enum sbdpd_family there is room for at each sample. */
+static __always_inline size_t sbdpd_family_pairs(u32 family)
+{
+	return family == SBDPD_POWERS ? (SBDPD_MAX_TERMS + 1) / 2 :
+	       family == SBDPD_MAGNITUDES ? SBDPD_FUNCTIONS / 2 : 3 * SBDPD_SMOOTHINGS / 2;
+}
+
+/**
+ * struct sbdpd_expanding - the functions of one &enum sbdpd_family
+ * @envelopes: how many carriers they are of
+ * @scaled: those carriers, as &struct sbdpd_scaling leaves them
+ * @envelope: likewise
+ * @smoothed: the low-passed envelopes
+ * @degree: the highest that is wanted
+ * @terms: receives them, in an order that only the path that wrote them knows
  */
 struct sbdpd_expanding {
+	u32 envelopes;
+	struct sbdpd_planes scaled[2];
 	const s16 *envelope[2];
+	const s16 *smoothed[SBDPD_SMOOTHINGS];
 	u32 degree;
 	void *terms;
 };
 
-/* One tap's G, from the monomials. */
+/* One tap's G, from its family's functions. */
 struct sbdpd_weighing {
 	const void *terms;
-	u32 degree;
-	const s16 (*weight)[2 * SBDPD_TERM_PAIRS];
+	const struct sbdpd_tap_program *tap;
 	struct sbdpd_planes out;
 };
 
+/* A tap's u and G, each with its delay. */
+struct sbdpd_factors {
+	struct sbdpd_planes u;
+	struct sbdpd_planes gain;
+};
+
 /**
- * struct sbdpd_summing - one sub-band's injection: the sum of u[n - t] * gain[t][n - t]
+ * struct sbdpd_summing - one sub-band's injection: the sum of the taps' u * G
  * @u: the kernel
- * @gain: each tap's G
+ * @tap: the taps
  * @taps: how many
  * @shift: takes the sum to the injection's scale
- * @pilot: NULL, or a factor by which u is added as well
+ * @pilot: NULL, or a factor by which @u is added as well
  * @limit: the cap
  * @headroom: takes the cap to the injection's scale
  * @out: receives the injection
@@ -194,7 +235,7 @@ struct sbdpd_weighing {
  */
 struct sbdpd_summing {
 	struct sbdpd_planes u;
-	struct sbdpd_planes gain[SBDPD_MAX_TAPS];
+	const struct sbdpd_factors *tap;
 	u32 taps;
 	u32 shift;
 	const s16 *pilot;
@@ -202,6 +243,23 @@ struct sbdpd_summing {
 	u32 headroom;
 	struct sbdpd_planes out;
 	u32 *caps;
+};
+
+/* What image and lo add to the DAC's samples @in, which hold I, Q and have a past. */
+struct sbdpd_mirroring {
+	const s16 *in;
+	const struct sbdpd_modulator_program *program;
+	struct sbdpd_planes out;
+};
+
+/* A &struct sbdpd_pass for @ins streams that are at the DAC rate already, with Q14 weights. */
+struct sbdpd_merging {
+	struct sbdpd_planes in[2 + SBDPD_KERNEL_BANDS];
+	s16 weight[2 + SBDPD_KERNEL_BANDS];
+	u32 ins;
+	const s16 *base;
+	s16 base_weight;
+	s16 *out;
 };
 
 /* Words that send @first to a row's frequency, and @second to the opposite one. */
@@ -231,11 +289,19 @@ struct sbdpd_correlating {
  *	path may read and write up to three samples past the last.
  * @pair_up: see &struct sbdpd_pairing
  * @mix: see &struct sbdpd_mixing
+ * @split: the same with factors of one
+ * @add: see &struct sbdpd_adding
  * @scale: see &struct sbdpd_scaling
  * @multiply: see &struct sbdpd_multiplying
- * @expand: see &struct sbdpd_expanding
+ * @pool: see &struct sbdpd_pooling
+ * @smooth: see &struct sbdpd_smoothing
+ * @expand_powers: see &struct sbdpd_expanding
+ * @expand_magnitudes: likewise
+ * @expand_smoothed: likewise
  * @weigh: see &struct sbdpd_weighing
  * @sum: see &struct sbdpd_summing
+ * @mirror: see &struct sbdpd_mirroring
+ * @merge: see &struct sbdpd_merging
  * @weave: see &struct sbdpd_weaving
  * @rails: see &struct sbdpd_counting
  * @correlate: see &struct sbdpd_correlating
@@ -245,11 +311,19 @@ struct sbdpd_path {
 	void (*interpolate)(const struct sbdpd_pass *pass, size_t from, size_t to);
 	void (*pair_up)(const struct sbdpd_pairing *job, size_t from, size_t to);
 	void (*mix)(const struct sbdpd_mixing *job, size_t from, size_t to);
+	void (*split)(const struct sbdpd_mixing *job, size_t from, size_t to);
+	void (*add)(const struct sbdpd_adding *job, size_t from, size_t to);
 	void (*scale)(const struct sbdpd_scaling *job, size_t from, size_t to);
 	void (*multiply)(const struct sbdpd_multiplying *job, size_t from, size_t to);
-	void (*expand)(const struct sbdpd_expanding *job, size_t from, size_t to);
+	void (*pool)(const struct sbdpd_pooling *job, size_t from, size_t to);
+	void (*smooth)(const struct sbdpd_smoothing *job, size_t from, size_t to);
+	void (*expand_powers)(const struct sbdpd_expanding *job, size_t from, size_t to);
+	void (*expand_magnitudes)(const struct sbdpd_expanding *job, size_t from, size_t to);
+	void (*expand_smoothed)(const struct sbdpd_expanding *job, size_t from, size_t to);
 	void (*weigh)(const struct sbdpd_weighing *job, size_t from, size_t to);
 	void (*sum)(const struct sbdpd_summing *job, size_t from, size_t to);
+	void (*mirror)(const struct sbdpd_mirroring *job, size_t from, size_t to);
+	void (*merge)(const struct sbdpd_merging *job, size_t from, size_t to);
 	void (*weave)(const struct sbdpd_weaving *job, size_t from, size_t to);
 	void (*rails)(const struct sbdpd_counting *job, size_t from, size_t to);
 	void (*correlate)(const struct sbdpd_correlating *job, size_t from, size_t to);

@@ -29,6 +29,7 @@
 #include <string.h>
 #include <sys/cdefs.h>
 
+typedef __s8 s8;
 typedef __u8 u8;
 typedef __s16 s16;
 typedef __u16 u16;

@@ -48,6 +48,12 @@ static __always_inline void load_apart(const s16 *from, struct vec *even, struct
 	*odd = load(from + 1);
 }
 
+static __always_inline void store_together(s16 *to, struct vec even, struct vec odd)
+{
+	store(to, even);
+	store(to + 1, odd);
+}
+
 static __always_inline void load_four(const s16 *from, struct vec *parts)
 {
 	for_each_unrolled(part, 4)

@@ -90,12 +90,20 @@ static struct sbdpd_outlet make_outlet(struct builder *b, u32 stream)
 	struct sbdpd_outlet outlet = { .streams = sbdpd_outlet_streams(b->plan, stream) };
 	u32 oversampling = sbdpd_stream_oversampling(b->plan, stream);
 	u32 shift = stream < 2 ? 0 : SBDPD_HEADROOM(stream - 2);
+	u32 lead = stream < 2 ? 0 : sbdpd_band_lead(b->plan, stream - 2);
 	struct sbdpd_filter filter;
 
 	if (!outlet.streams)
 		return outlet;
+	if (outlet.streams & b->subtotal_streams)
+		shift -= SBDPD_SUBTOTAL_BITS;
 	filter = sbdpd_outlet_filter(b->plan, stream);
-	outlet.history = outlet_delay(b, oversampling) + filter.taps / 2 - 1;
+	outlet.history = outlet_delay(b, oversampling) - lead + filter.taps / 2 - 1;
+	if (filter.phases == 1) {
+		outlet.line = take_planes(b, outlet.history + (size_t)b->chunk * oversampling);
+		outlet.gain = 1 << (SBDPD_ROW_BITS - shift);
+		return outlet;
+	}
 	outlet.row = take_row(b, filter.phases, filter.taps, 1);
 
 	/* Put the chunk's words, not the history, on a vector's boundary. */
@@ -105,33 +113,63 @@ static struct sbdpd_outlet make_outlet(struct builder *b, u32 stream)
 		return outlet;
 	outlet.words -= outlet.history;
 	outlet.row.words = outlet.words;
-	if (outlet.streams & b->subtotal_streams)
-		shift -= SBDPD_SUBTOTAL_BITS;
 	outlet.gain = sbdpd_row_fill_moved(&outlet.row, &filter, sbdpd_stream_step(b->plan, stream),
 					   shift);
 	return outlet;
 }
 
-static struct sbdpd_tier make_tier(struct builder *b, struct sbdpd_word *const *inlet, u32 pair)
+/* The pole is r = tau / (tau + 1), with tau in working samples; see low_pass(). */
+static void fill_smoothing(s16 *share, u32 smoothing, u64 rate_hz, u64 width_hz)
 {
-	struct sbdpd_tier tier = { .oversampling = b->plan->oversampling[pair] };
-	u32 streams = sbdpd_plan_reach(b->plan) << 2 | SBDPD_CARRIER_STREAMS;
+	u64 tau = sbdpd_smoothing_tenths(smoothing) * rate_hz;
+	u64 r = div64_u64(tau << 20, tau + 10 * width_hz) << 10;
 
-	for (u32 earlier = 0; earlier < pair; earlier++)
-		if (b->plan->oversampling[earlier] == tier.oversampling)
-			return tier;
-	for (u32 stream = 0; stream < SBDPD_STREAMS; stream++)
-		if (sbdpd_stream_oversampling(b->plan, stream) == tier.oversampling)
-			tier.streams |= streams & BIT(stream);
-	tier.to_subtotal = b->plan->input == SBDPD_INPUT_CARRIERS &&
-			   !(tier.streams & SBDPD_CARRIER_STREAMS);
+	for (u32 stage = 0; stage < SBDPD_SMOOTHING_STAGES - 1; stage++) {
+		share[stage] = (s16)div64_u64(r << 15, SBDPD_ONE_Q30 + r);
+		r = r * r >> 30;
+	}
+	share[SBDPD_SMOOTHING_STAGES - 1] = (s16)(r >> 15);
+}
+
+/* The last tier is im1's, unless there is one carrier and so no other. The rest go by rate. */
+static u32 tier_of(const struct sbdpd_plan *plan, u32 stream)
+{
+	u32 tier = 0;
+
+	if (stream == SBDPD_STREAM(SBDPD_IM1) && sbdpd_plan_carriers(plan) == 2)
+		return SBDPD_TIERS - 1;
+	while (plan->oversampling[tier] != sbdpd_stream_oversampling(plan, stream))
+		tier++;
+	return tier;
+}
+
+static struct sbdpd_tier make_tier(struct builder *b, struct sbdpd_word *const *inlet, u32 index)
+{
+	const struct sbdpd_plan *plan = b->plan;
+	u32 streams = sbdpd_plan_streams(plan), band;
+	struct sbdpd_tier tier = {};
+
+	for (u32 stream = 0; stream < SBDPD_STREAMS; stream++) {
+		if (!(streams & BIT(stream)) || tier_of(plan, stream) != index)
+			continue;
+		tier.streams |= BIT(stream);
+		tier.oversampling = sbdpd_stream_oversampling(plan, stream);
+	}
+	if (!tier.streams)
+		return tier;
+	band = tier.streams >> 2 & BIT(SBDPD_IM1) ? SBDPD_IM1 : SBDPD_IM3_UPPER;
+	tier.envelopes = band == SBDPD_IM1 ? 1 : 2;
+	tier.to_subtotal = index && !sbdpd_plan_is_composite(plan);
 	if (tier.to_subtotal)
 		b->subtotal_streams |= tier.streams;
-	for (u32 c = 0; c < 2 && tier.streams; c++) {
+	for (u32 c = 0; c < sbdpd_plan_carriers(plan); c++) {
 		tier.raise[c] = make_raise(b, inlet[c], c, tier.oversampling);
-		tier.oscillator[c] = make_oscillator(b, sbdpd_stream_step(b->plan, c),
+		tier.oscillator[c] = make_oscillator(b, sbdpd_stream_step(plan, c),
 						      tier.oversampling);
 	}
+	for (u32 k = 0; k < SBDPD_SMOOTHINGS; k++)
+		fill_smoothing(tier.smoothing[k], k + 1, (u64)plan->carrier_rate_hz * tier.oversampling,
+			       sbdpd_band_envelope_width(plan, band));
 	return tier;
 }
 
@@ -154,7 +192,7 @@ static struct sbdpd_splitter make_splitter(struct builder *b)
 	const struct sbdpd_timing *timing = &b->timing;
 	struct sbdpd_splitter splitter = {};
 
-	if (b->plan->input != SBDPD_INPUT_COMPOSITE)
+	if (!sbdpd_plan_is_composite(b->plan))
 		return splitter;
 	splitter.length = 2 * timing->split_samples * timing->ratio;
 	splitter.history = (timing->split_samples +
@@ -164,7 +202,7 @@ static struct sbdpd_splitter make_splitter(struct builder *b)
 	splitter.carriers = take(b, 4 * sizeof(s16) * b->chunk);
 	for (u32 n = 0; n < 4; n++)
 		splitter.weights[n] = take(b, 2 * sizeof(s16) * splitter.length);
-	for (u32 c = 0; c < 2; c++) {
+	for (u32 c = 0; c < sbdpd_plan_carriers(b->plan); c++) {
 		splitter.oscillator[c] = make_oscillator(b, -sbdpd_stream_step(b->plan, c), 1);
 		/* This comes before the stage that the other oscillators wait for. */
 		splitter.oscillator[c].start = 0;
@@ -195,16 +233,20 @@ static void make_scratch(struct builder *b, struct sbdpd_engine *engine)
 	KEEP(scratch.pilot, take_plane(b, most));
 	KEEP(scratch.beat, take_planes(b, most));
 	KEEP(scratch.kernel, take_planes(b, most));
-	KEEP(scratch.terms, take(b, 2 * sizeof(s16) * SBDPD_TERM_PAIRS * most));
+	KEEP(scratch.power, take_plane(b, most));
+	for (u32 k = 0; k < SBDPD_SMOOTHINGS; k++)
+		KEEP(scratch.smoothed[k], take_plane(b, most));
+	for (u32 family = 0; family < SBDPD_FAMILIES; family++)
+		KEEP(scratch.terms[family], take(b, 2 * sizeof(s16) * sbdpd_family_pairs(family) * most));
 	for (u32 c = 0; c < 2; c++) {
 		KEEP(scratch.stream[c], take_planes(b, most));
 		KEEP(scratch.scaled[c], take_planes(b, most));
 		KEEP(scratch.envelope[c], take_plane(b, most));
 	}
-	for (u32 tap = 0; tap < SBDPD_MAX_TAPS; tap++)
+	for (u32 tap = 0; tap < SBDPD_MAX_BAND_TAPS; tap++)
 		KEEP(scratch.gain[tap], take_planes(b, most));
-	for (u32 band = 0; band < SBDPD_BANDS; band++) {
-		size_t samples = (size_t)b->chunk * b->plan->oversampling[band / 2];
+	for (u32 band = 0; band < SBDPD_KERNEL_BANDS; band++) {
+		size_t samples = (size_t)b->chunk * sbdpd_band_oversampling(b->plan, band);
 
 		if (!(reach & BIT(band)))
 			continue;
@@ -223,13 +265,17 @@ static struct sbdpd_engine *build(struct builder *b)
 		inlet[c] = take(b, sizeof(**inlet) * (2 * b->raise_delay + b->chunk));
 		KEEP(inlet[c], inlet[c]);
 	}
-	for (u32 pair = 0; pair < SBDPD_TIERS; pair++)
-		KEEP(tier[pair], make_tier(b, inlet, pair));
+	for (u32 n = 0; n < SBDPD_TIERS; n++)
+		KEEP(tier[n], make_tier(b, inlet, n));
 	for (u32 stream = 0; stream < SBDPD_STREAMS; stream++)
 		KEEP(outlet[stream], make_outlet(b, stream));
 	for (u32 band = 0; band < SBDPD_BANDS; band++)
 		KEEP(sidestream[band], make_sidestream(b, band));
 	KEEP(splitter, make_splitter(b));
+	KEEP(modulator.line,
+	     take(b, 2 * sizeof(s16) * (SBDPD_MAX_TERM_DELAY + SBDPD_MODULATOR_SAMPLES)));
+	KEEP(modulator.fresh, take_planes(b, SBDPD_MODULATOR_SAMPLES));
+	KEEP(modulator.faded, take_planes(b, SBDPD_MODULATOR_SAMPLES));
 	make_scratch(b, engine);
 	return engine;
 }
@@ -246,10 +292,10 @@ static struct builder start(const struct sbdpd_plan *plan, void *memory)
 		.memory = memory,
 	};
 
-	for (u32 band = 0; band < SBDPD_BANDS; band++)
+	for (u32 band = 0; band < SBDPD_KERNEL_BANDS; band++)
 		if (reach & BIT(band))
 			b.most_oversampling = max_t(u32, b.most_oversampling,
-						    plan->oversampling[band / 2]);
+						    sbdpd_band_oversampling(plan, band));
 	while (b.chunk > SBDPD_VECTOR_LANES && b.chunk * plan->oversampling[0] > CHUNK_SAMPLES)
 		b.chunk /= 2;
 	while (b.chunk * b.most_oversampling > MAX_CHUNK_SAMPLES)
@@ -260,7 +306,7 @@ static struct builder start(const struct sbdpd_plan *plan, void *memory)
 /* The mask plays no part in this, so turning a sub-band on leaves the rest as it was. */
 static void group_passes(struct sbdpd_engine *engine, const struct sbdpd_tier *tier)
 {
-	bool takes_subtotal = !tier->to_subtotal && engine->plan.input == SBDPD_INPUT_CARRIERS;
+	bool takes_subtotal = !tier->to_subtotal && !sbdpd_plan_is_composite(&engine->plan);
 	/* What a pass adds to counts like a weight. */
 	u32 one = 1 << SBDPD_ROW_BITS, gain = takes_subtotal ? one >> SBDPD_SUBTOTAL_BITS : one;
 
@@ -294,7 +340,7 @@ struct sbdpd_engine *sbdpd_engine_init(void *memory, const struct sbdpd_plan *pl
 	engine->timing = b.timing;
 	engine->raise_delay = b.raise_delay;
 	engine->chunk = b.chunk;
-	for (u32 pair = 0; pair < SBDPD_TIERS; pair++)
-		group_passes(engine, &engine->tier[pair]);
+	for (u32 n = 0; n < SBDPD_TIERS; n++)
+		group_passes(engine, &engine->tier[n]);
 	return engine;
 }

@@ -11,27 +11,40 @@
 u64 sbdpd_stream_step(const struct sbdpd_plan *plan, u32 stream)
 {
 	u32 near = stream < 2 ? stream : sbdpd_band_near(plan, stream - 2);
-	u64 k = stream / 2;
+	u64 k = stream < 2 ? 0 : sbdpd_band_k(stream - 2);
 
+	if (stream == SBDPD_STREAM(SBDPD_IM1))
+		return sbdpd_angle_step(sbdpd_band_centre(plan, SBDPD_IM1), plan->dac_rate_hz);
 	return (k + 1) * sbdpd_angle_step(plan->offset_hz[near], plan->dac_rate_hz) -
 	       k * sbdpd_angle_step(plan->offset_hz[!near], plan->dac_rate_hz);
 }
 
-/* The carriers go out from im3's tier. */
+/* The carriers go out from the first tier. */
 u32 sbdpd_stream_oversampling(const struct sbdpd_plan *plan, u32 stream)
 {
-	return plan->oversampling[stream < 2 ? 0 : stream / 2 - 1];
+	return stream < 2 ? plan->oversampling[0] : sbdpd_band_oversampling(plan, stream - 2);
+}
+
+u32 sbdpd_plan_streams(const struct sbdpd_plan *plan)
+{
+	u32 carriers = sbdpd_plan_is_composite(plan) ? 0 : BIT(sbdpd_plan_carriers(plan)) - 1;
+
+	return (sbdpd_plan_reach(plan) & ~SBDPD_MODULATOR_BANDS) << 2 | carriers;
+}
+
+static u32 stream_phases(const struct sbdpd_plan *plan, u32 stream)
+{
+	return plan->dac_rate_hz / plan->carrier_rate_hz / sbdpd_stream_oversampling(plan, stream);
 }
 
 /* The streams of the outlet that starts at @stream. */
 u32 sbdpd_outlet_streams(const struct sbdpd_plan *plan, u32 stream)
 {
-	u32 streams = (sbdpd_plan_reach(plan) & ~plan->separate) << 2;
+	u32 streams = sbdpd_plan_streams(plan) & ~(plan->separate << 2);
 	u32 both = 3U << (stream & ~1U);
 
-	if (plan->input == SBDPD_INPUT_CARRIERS)
-		streams |= SBDPD_CARRIER_STREAMS;
-	if ((s64)plan->offset_hz[0] + plan->offset_hz[1] || (streams & both) != both)
+	if ((s64)plan->offset_hz[0] + plan->offset_hz[1] || (streams & both) != both ||
+	    stream_phases(plan, stream) == 1)
 		return streams & BIT(stream);
 	return stream & 1 ? 0 : both;
 }
@@ -44,13 +57,14 @@ static struct sbdpd_filter injection_filter(const struct sbdpd_plan *plan, u32 b
 	u32 stop = sbdpd_filter_share(gap_hz, rate_hz);
 	bool crowded = false;
 
-	for (u32 band = 0; band < SBDPD_BANDS; band++) {
+	for (u32 band = 0; bands >> band; band++) {
 		if (!(bands & BIT(band)))
 			continue;
 		pass = max_t(u32, pass,
 			     sbdpd_filter_share(sbdpd_band_width(plan, band) / 2, rate_hz));
 		/* Does the next order's product reach a carrier? */
-		crowded |= sbdpd_band_product_width(plan, band) / 2 + widest > gap_hz;
+		crowded |= band < SBDPD_BANDS &&
+			   sbdpd_band_product_width(plan, band) / 2 + widest > gap_hz;
 	}
 	if (!crowded || pass + stop >= 1 << 16)
 		return sbdpd_filter_interpolator(phases, pass, SBDPD_PURITY_INJECTION);
@@ -59,7 +73,7 @@ static struct sbdpd_filter injection_filter(const struct sbdpd_plan *plan, u32 b
 				    SBDPD_PURITY_INJECTION);
 }
 
-struct sbdpd_filter sbdpd_outlet_filter(const struct sbdpd_plan *plan, u32 stream)
+static struct sbdpd_filter wanted_filter(const struct sbdpd_plan *plan, u32 stream)
 {
 	u32 rate_hz = plan->carrier_rate_hz * sbdpd_stream_oversampling(plan, stream);
 	u32 streams = sbdpd_outlet_streams(plan, stream), phases = plan->dac_rate_hz / rate_hz;
@@ -89,10 +103,11 @@ struct sbdpd_filter sbdpd_raise_filter(const struct sbdpd_plan *plan, u32 carrie
 
 struct sbdpd_filter sbdpd_split_filter(const struct sbdpd_plan *plan, u32 carrier)
 {
-	u32 other = sbdpd_filter_share(sbdpd_plan_spacing(plan) - plan->width_hz[!carrier] / 2,
-				       plan->carrier_rate_hz);
-	u32 pass = carrier_edge(plan, carrier);
+	u32 pass = carrier_edge(plan, carrier), other = 1 << 16;
 
+	if (sbdpd_plan_carriers(plan) == 2)
+		other = sbdpd_filter_share(sbdpd_plan_spacing(plan) - plan->width_hz[!carrier] / 2,
+					   plan->carrier_rate_hz);
 	return sbdpd_filter_lowpass(plan->dac_rate_hz / plan->carrier_rate_hz, pass,
 				    min_t(u32, other, (1 << 16) - pass), MAX_SHARP_TAPS,
 				    SBDPD_PURITY_CARRIER);
@@ -100,30 +115,67 @@ struct sbdpd_filter sbdpd_split_filter(const struct sbdpd_plan *plan, u32 carrie
 
 u32 sbdpd_raise_delay(const struct sbdpd_plan *plan)
 {
-	u32 ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
+	u32 ratio = plan->dac_rate_hz / plan->carrier_rate_hz, taps = 0;
 
-	return max_t(u32, sbdpd_raise_filter(plan, 0, ratio).taps,
-		     sbdpd_raise_filter(plan, 1, ratio).taps) / 2;
+	for (u32 c = 0; c < sbdpd_plan_carriers(plan); c++)
+		taps = max_t(u32, taps, sbdpd_raise_filter(plan, c, ratio).taps);
+	return taps / 2;
+}
+
+/*
+ * Carrier samples from a tier to the DAC. With two carriers, they and the spurs alone set it, so
+ * that the sub-bands which many users leave off add no latency. Those make do with what there is.
+ */
+static u32 outlet_delay(const struct sbdpd_plan *plan)
+{
+	bool single = sbdpd_plan_carriers(plan) == 1;
+	u32 delay = 0;
+
+	for (u32 stream = 0; stream < (single ? SBDPD_STREAMS : SBDPD_STREAM(SBDPD_BANDS));
+	     stream++) {
+		u32 lead = 0;
+
+		if (sbdpd_outlet_streams(plan, stream))
+			lead = wanted_filter(plan, stream).taps / 2 + (single ? SBDPD_MAX_LEAD : 0);
+		else if (plan->separate << 2 & BIT(stream))
+			lead = SBDPD_MAX_DELAY;
+		delay = max_t(u32, delay,
+			      DIV_ROUND_UP(lead, sbdpd_stream_oversampling(plan, stream)));
+	}
+	return max_t(u32, delay, 1);
+}
+
+struct sbdpd_filter sbdpd_outlet_filter(const struct sbdpd_plan *plan, u32 stream)
+{
+	u32 most = 2 * outlet_delay(plan) * sbdpd_stream_oversampling(plan, stream);
+	struct sbdpd_filter filter = wanted_filter(plan, stream);
+
+	filter.taps = min_t(u32, filter.taps, most);
+	return filter;
+}
+
+u32 sbdpd_band_lead(const struct sbdpd_plan *plan, unsigned int band)
+{
+	u32 stream = SBDPD_STREAM(band), room;
+
+	if (band < SBDPD_BANDS || band >= SBDPD_KERNEL_BANDS || !(sbdpd_plan_reach(plan) & BIT(band)))
+		return 0;
+	if (!sbdpd_outlet_streams(plan, stream))
+		stream--;
+	room = outlet_delay(plan) * sbdpd_stream_oversampling(plan, stream);
+	return min_t(u32, room - sbdpd_outlet_filter(plan, stream).taps / 2, SBDPD_MAX_LEAD);
 }
 
 struct sbdpd_timing sbdpd_engine_timing(const struct sbdpd_plan *plan)
 {
-	struct sbdpd_timing timing = { .ratio = plan->dac_rate_hz / plan->carrier_rate_hz };
+	struct sbdpd_timing timing = {
+		.ratio = plan->dac_rate_hz / plan->carrier_rate_hz,
+		.delay_samples = sbdpd_raise_delay(plan) + outlet_delay(plan),
+	};
 
-	for (u32 stream = 0; stream < SBDPD_STREAMS; stream++) {
-		u32 oversampling = sbdpd_stream_oversampling(plan, stream), lead = 0;
-
-		if (sbdpd_outlet_streams(plan, stream))
-			lead = sbdpd_outlet_filter(plan, stream).taps / 2;
-		else if (plan->separate << 2 & BIT(stream))
-			lead = SBDPD_MAX_DELAY;
-		timing.delay_samples = max_t(u32, timing.delay_samples,
-					     DIV_ROUND_UP(lead, oversampling));
-	}
-	timing.delay_samples += sbdpd_raise_delay(plan);
-	if (plan->input == SBDPD_INPUT_COMPOSITE)
-		timing.split_samples = max_t(u32, sbdpd_split_filter(plan, 0).taps,
-					     sbdpd_split_filter(plan, 1).taps) / 2;
+	for (u32 c = 0; c < sbdpd_plan_carriers(plan) && sbdpd_plan_is_composite(plan); c++)
+		timing.split_samples = max_t(u32, timing.split_samples,
+					     sbdpd_split_filter(plan, c).taps / 2);
 	timing.tail_samples = 2 * (timing.split_samples + timing.delay_samples) + SBDPD_MAX_TAPS;
 	return timing;
 }

@@ -33,7 +33,8 @@ void sbdpd_splitter_fill(struct sbdpd_splitter *splitter, const struct sbdpd_pla
 {
 	/* As many bits as leave the sums within 32. */
 	splitter->bits = 14;
-	while (fill(splitter, plan, 0) >= 1 << 16 || fill(splitter, plan, 1) >= 1 << 16)
+	while (fill(splitter, plan, 0) >= 1 << 16 ||
+	       (sbdpd_plan_carriers(plan) == 2 && fill(splitter, plan, 1) >= 1 << 16))
 		splitter->bits--;
 }
 
@@ -65,22 +66,36 @@ static void to_baseband(const struct sbdpd_chunk *chunk, size_t carrier)
 	}
 }
 
+const s16 *sbdpd_splitter_take(const struct sbdpd_chunk *chunk)
+{
+	const struct sbdpd_engine *engine = chunk->engine;
+	const struct sbdpd_timing *timing = &engine->timing;
+	size_t pitch = 2 * (size_t)timing->ratio, bytes = chunk->samples * pitch * sizeof(s16);
+	s16 *fresh = engine->splitter.line + 2 * (size_t)engine->splitter.history;
+
+	memcpy(fresh, chunk->buffers.in, bytes);
+	memcpy(chunk->buffers.dac, fresh - (timing->split_samples + timing->delay_samples) * pitch,
+	       bytes);
+	return fresh - (timing->split_samples + engine->raise_delay) * pitch;
+}
+
 const s16 *sbdpd_splitter_run(const struct sbdpd_chunk *chunk)
 {
 	const struct sbdpd_engine *engine = chunk->engine;
 	const struct sbdpd_splitter *splitter = &engine->splitter;
-	const struct sbdpd_timing *timing = &engine->timing;
-	size_t pitch = 2 * (size_t)timing->ratio, values = chunk->samples * pitch;
-	s16 *fresh = splitter->line + 2 * (size_t)splitter->history;
-	const s16 *in = fresh - 2 * ((size_t)splitter->length - 1);
+	const s16 *in = splitter->line + 2 * ((size_t)splitter->history - splitter->length + 1);
 
-	memcpy(fresh, chunk->buffers.in, values * sizeof(s16));
-	memcpy(chunk->buffers.dac, fresh - (timing->split_samples + timing->delay_samples) * pitch,
-	       values * sizeof(s16));
 	for (size_t n = 0; n < chunk->samples; n++)
-		decimate(chunk, in + n * pitch, splitter->carriers + 4 * n);
-	to_baseband(chunk, 0);
-	to_baseband(chunk, 1);
-	memmove(splitter->line, splitter->line + values, 2 * sizeof(s16) * splitter->history);
+		decimate(chunk, in + 2 * n * engine->timing.ratio, splitter->carriers + 4 * n);
+	for (u32 c = 0; c < sbdpd_plan_carriers(&engine->plan); c++)
+		to_baseband(chunk, c);
 	return splitter->carriers;
+}
+
+void sbdpd_splitter_advance(const struct sbdpd_chunk *chunk)
+{
+	const struct sbdpd_splitter *splitter = &chunk->engine->splitter;
+
+	memmove(splitter->line, splitter->line + 2 * chunk->samples * chunk->engine->timing.ratio,
+		2 * sizeof(s16) * splitter->history);
 }

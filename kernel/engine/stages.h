@@ -72,6 +72,29 @@ static void mix(const struct sbdpd_mixing *job, size_t from, size_t to)
 	}
 }
 
+static void split(const struct sbdpd_mixing *job, size_t from, size_t to)
+{
+	struct sbdpd_mixing at = *job;
+
+	for (size_t n = from; n < to; n += LANES) {
+		struct phasors x;
+
+		load_apart(at.in + 2 * n, &x.i, &x.q);
+		store_planes(at.out, n, x);
+	}
+}
+
+static void add(const struct sbdpd_adding *job, size_t from, size_t to)
+{
+	struct sbdpd_adding at = *job;
+
+	for (size_t n = from; n < to; n += LANES) {
+		struct phasors x = load_planes(at.in, n), y = load_planes(at.out, n);
+
+		store_planes(at.out, n, (struct phasors){ plus(x.i, y.i), plus(x.q, y.q) });
+	}
+}
+
 /* @share of an octagon that lies just inside |x|. */
 static __always_inline struct vec share_of(struct phasors x, s16 share)
 {
@@ -137,44 +160,24 @@ static void multiply(const struct sbdpd_multiplying *job, size_t from, size_t to
 	}
 }
 
-/* The monomials come in the order of sbdpd_term(). */
-static void expand(const struct sbdpd_expanding *job, size_t from, size_t to)
-{
-	struct sbdpd_expanding at = *job;
+#include "families.h"
 
-	for (size_t n = from; n < to; n += LANES) {
-		struct pair *terms = (struct pair *)at.terms + n / LANES * SBDPD_TERM_PAIRS;
-		struct vec a = load(at.envelope[0] + n), b = load(at.envelope[1] + n);
-		struct vec aa = times(a, a), ab = times(a, b), bb = times(b, b);
-
-		terms[0] = zip(splat(S16_MAX), a);
-		terms[1] = zip(b, aa);
-		terms[2] = zip(ab, bb);
-		if (at.degree < 3)
-			continue;
-		terms[3] = zip(times(aa, a), times(aa, b));
-		terms[4] = zip(times(bb, a), times(bb, b));
-		if (at.degree < 4)
-			continue;
-		terms[5] = zip(times(aa, aa), times(aa, ab));
-		terms[6] = zip(times(aa, bb), times(ab, bb));
-		terms[7] = zip(times(bb, bb), splat(0));
-	}
-}
+#define FEW_PAIRS	5
+#define FEW_TAPS	3
 
 static __always_inline void weigh_pairs(const struct sbdpd_weighing *job, size_t pairs,
 					size_t from, size_t to)
 {
-	const struct pair *terms = (const struct pair *)job->terms +
-				   from / LANES * SBDPD_TERM_PAIRS;
-	struct weights real[SBDPD_TERM_PAIRS], imaginary[SBDPD_TERM_PAIRS];
+	size_t stride = sbdpd_family_pairs(job->tap->family);
+	const struct pair *terms = (const struct pair *)job->terms + from / LANES * stride;
+	struct weights real[FEW_PAIRS], imaginary[FEW_PAIRS];
 	struct sbdpd_planes out = job->out;
 
 	for_each_unrolled(p, pairs) {
-		real[p] = load_weights(&job->weight[0][2 * p]);
-		imaginary[p] = load_weights(&job->weight[1][2 * p]);
+		real[p] = load_weights(&job->tap->weight[0][2 * p]);
+		imaginary[p] = load_weights(&job->tap->weight[1][2 * p]);
 	}
-	for (size_t n = from; n < to; n += LANES, terms += SBDPD_TERM_PAIRS) {
+	for (size_t n = from; n < to; n += LANES, terms += stride) {
 		struct total i = no_sum(15), q = no_sum(15);
 
 		for_each_unrolled(p, pairs) {
@@ -185,46 +188,77 @@ static __always_inline void weigh_pairs(const struct sbdpd_weighing *job, size_t
 	}
 }
 
-/* With the number of terms a constant, the weights stay in registers. */
-static void weigh(const struct sbdpd_weighing *job, size_t from, size_t to)
+static void weigh_many(const struct sbdpd_weighing *job, size_t from, size_t to)
 {
-	switch (job->degree) {
-	case 0:
-		weigh_pairs(job, 1, from, to);
-		break;
-	case 1:
-		weigh_pairs(job, 2, from, to);
-		break;
-	case 2:
-		weigh_pairs(job, 3, from, to);
-		break;
-	case 3:
-		weigh_pairs(job, 5, from, to);
-		break;
-	default:
-		weigh_pairs(job, SBDPD_TERM_PAIRS, from, to);
+	const struct sbdpd_tap_program *tap = job->tap;
+	size_t stride = sbdpd_family_pairs(tap->family), pairs = tap->pairs;
+	const struct pair *terms = (const struct pair *)job->terms + from / LANES * stride;
+	struct sbdpd_planes out = job->out;
+
+	for (size_t n = from; n < to; n += LANES, terms += stride) {
+		struct total i = no_sum(15), q = no_sum(15);
+
+		for (size_t p = 0; p < pairs; p++) {
+			i = weighted(i, terms[p], load_weights(&tap->weight[0][2 * p]));
+			q = weighted(q, terms[p], load_weights(&tap->weight[1][2 * p]));
+		}
+		store_planes(out, n, (struct phasors){ narrow(i, 15), narrow(q, 15) });
 	}
 }
 
-static __always_inline void sum_taps(const struct sbdpd_summing *job, size_t taps, size_t from,
-				     size_t to)
+/* With the number of terms a constant, the weights stay in registers. */
+static void weigh(const struct sbdpd_weighing *job, size_t from, size_t to)
+{
+	switch (job->tap->pairs) {
+	case 1:
+		weigh_pairs(job, 1, from, to);
+		break;
+	case 2:
+		weigh_pairs(job, 2, from, to);
+		break;
+	case 3:
+		weigh_pairs(job, 3, from, to);
+		break;
+	case 4:
+		weigh_pairs(job, 4, from, to);
+		break;
+	case FEW_PAIRS:
+		weigh_pairs(job, FEW_PAIRS, from, to);
+		break;
+	default:
+		weigh_many(job, from, to);
+	}
+}
+
+static __always_inline void add_tap(struct total *i, struct total *q,
+				    const struct sbdpd_factors *tap, size_t n)
+{
+	struct phasors u = load_planes(tap->u, n), g = load_planes(tap->gain, n);
+
+	*i = dot(*i, zip(u.i, u.q), zip(g.i, minus(splat(0), g.q)));
+	*q = dot(*q, zip(u.i, u.q), zip(g.q, g.i));
+}
+
+/* The first @few taps are a constant number, and any @more are looped over. */
+static __always_inline void sum_taps(const struct sbdpd_summing *job, size_t few, bool more,
+				     size_t from, size_t to)
 {
 	struct sbdpd_summing at = *job;
+	struct sbdpd_factors tap[FEW_TAPS];
 	struct vec capped = splat(0);
 
+	for_each_unrolled(t, few)
+		tap[t] = at.tap[t];
 	for (size_t n = from; n < to; n += LANES) {
 		struct vec high = raised(load(at.limit + n), at.headroom);
 		struct vec low = minus(splat(0), high);
 		struct total i = no_sum(at.shift), q = no_sum(at.shift);
 		struct phasors x;
 
-		for_each_unrolled(t, taps) {
-			struct phasors u = load_planes(at.u, n - t);
-			struct phasors g = load_planes(at.gain[t], n - t);
-
-			i = dot(i, zip(u.i, u.q), zip(g.i, minus(splat(0), g.q)));
-			q = dot(q, zip(u.i, u.q), zip(g.q, g.i));
-		}
+		for_each_unrolled(t, few)
+			add_tap(&i, &q, &tap[t], n);
+		for (size_t t = few; more && t < at.taps; t++)
+			add_tap(&i, &q, &at.tap[t], n);
 		x = (struct phasors){ narrow(i, at.shift), narrow(q, at.shift) };
 		if (at.pilot) {
 			x.i = plus(x.i, times(load(at.u.i + n), load(at.pilot + n)));
@@ -241,16 +275,65 @@ static void sum(const struct sbdpd_summing *job, size_t from, size_t to)
 {
 	switch (job->taps) {
 	case 1:
-		sum_taps(job, 1, from, to);
+		sum_taps(job, 1, false, from, to);
 		break;
 	case 2:
-		sum_taps(job, 2, from, to);
+		sum_taps(job, 2, false, from, to);
 		break;
-	case 3:
-		sum_taps(job, 3, from, to);
+	case FEW_TAPS:
+		sum_taps(job, FEW_TAPS, false, from, to);
 		break;
 	default:
-		sum_taps(job, SBDPD_MAX_TAPS, from, to);
+		sum_taps(job, 0, true, from, to);
+	}
+}
+
+static void mirror(const struct sbdpd_mirroring *job, size_t from, size_t to)
+{
+	struct sbdpd_modulator_program program = *job->program;
+	struct sbdpd_mirroring at = *job;
+
+	for (size_t n = from; n < to; n += LANES) {
+		struct total i = no_sum(15), q = no_sum(15);
+		struct phasors x;
+
+		for (size_t t = 0; t < program.taps; t++) {
+			load_apart(at.in - 2 * (size_t)program.delay[t] + 2 * n, &x.i, &x.q);
+			i = weighted(i, zip(x.i, x.q), load_weights(program.weight[t][0]));
+			q = weighted(q, zip(x.i, x.q), load_weights(program.weight[t][1]));
+		}
+		x.i = plus(narrow(i, 15), splat(program.offset[0]));
+		x.q = plus(narrow(q, 15), splat(program.offset[1]));
+		store_planes(at.out, n, x);
+	}
+}
+
+/* The base shares its products with the first stream, and the others go two at a time. */
+static void merge(const struct sbdpd_merging *job, size_t from, size_t to)
+{
+	struct pair first_weights = zip(splat(job->weight[0]), splat(job->base_weight));
+	struct sbdpd_planes first = job->in[0];
+	const s16 *base = job->base;
+	size_t ins = job->ins;
+	s16 *out = job->out;
+
+	for (size_t n = from; n < to; n += LANES) {
+		struct phasors x = load_planes(first, n), y = { splat(0), splat(0) };
+		struct total i, q;
+
+		if (base)
+			load_apart(base + 2 * n, &y.i, &y.q);
+		i = dot(no_sum(SBDPD_ROW_BITS), zip(x.i, y.i), first_weights);
+		q = dot(no_sum(SBDPD_ROW_BITS), zip(x.q, y.q), first_weights);
+		for (size_t s = 1; s < ins; s += 2) {
+			struct pair by = zip(splat(job->weight[s]), splat(job->weight[s + 1]));
+
+			x = load_planes(job->in[s], n);
+			y = load_planes(job->in[s + 1 < ins ? s + 1 : s], n);
+			i = dot(i, zip(x.i, y.i), by);
+			q = dot(q, zip(x.q, y.q), by);
+		}
+		store_together(out + 2 * n, narrow(i, SBDPD_ROW_BITS), narrow(q, SBDPD_ROW_BITS));
 	}
 }
 
@@ -292,11 +375,19 @@ const struct sbdpd_path PATH = {
 	.interpolate = interpolate,
 	.pair_up = pair_up,
 	.mix = mix,
+	.split = split,
+	.add = add,
 	.scale = scale,
 	.multiply = multiply,
-	.expand = expand,
+	.pool = pool,
+	.smooth = smooth,
+	.expand_powers = expand_powers,
+	.expand_magnitudes = expand_magnitudes,
+	.expand_smoothed = expand_smoothed,
 	.weigh = weigh,
 	.sum = sum,
+	.mirror = mirror,
+	.merge = merge,
 	.weave = weave,
 	.rails = rails,
 	.correlate = correlate,

@@ -6,6 +6,7 @@
  * them to their offsets there, aliased. It makes its sub-bands' injections from them, and
  * band-pass interpolators pick the right image of each on the way to the DAC rate. So no
  * oscillator runs at the DAC rate, and one pass over the output serves all of a tier.
+ * im1 works on the carriers' sum, and so has a tier to itself whatever its rate.
  */
 #ifndef SBDPD_STATE_H
 #define SBDPD_STATE_H
@@ -15,17 +16,19 @@
 #include "path.h"
 
 /* The two carriers, and then the sub-bands. */
-#define SBDPD_STREAMS		(2 + SBDPD_BANDS)
+#define SBDPD_STREAMS		(2 + SBDPD_KERNEL_BANDS)
 #define SBDPD_STREAM(band)	(2 + (band))
 #define SBDPD_CARRIER_STREAMS	3U
-#define SBDPD_TIERS		(SBDPD_BANDS / 2)
+#define SBDPD_TIERS		(SBDPD_BANDS / 2 + 1)
 #define SBDPD_TABLE_SAMPLES	256
+#define SBDPD_MODULATOR_SAMPLES	256
+#define SBDPD_SMOOTHING_STAGES	6
 
 /*
  * An injection travels this many bits above its true size, which keeps its rounding
- * noise below the DAC's. That bounds it at -12 dBFS for im3, and at -18 dBFS beyond.
+ * noise below the DAC's. That bounds it at -12 dBFS for im1 and im3, and at -18 dBFS beyond.
  */
-#define SBDPD_HEADROOM(band)	((band) < SBDPD_IM5_UPPER ? 2 : 3)
+#define SBDPD_HEADROOM(band)	(sbdpd_band_k(band) < 2 ? 2 : 3)
 
 /*
  * Each pass rounds its output to 16 bits. If every tier added to the DAC's samples in turn, each
@@ -53,6 +56,7 @@ struct sbdpd_oscillator {
  * @streams: mask of its streams; 0 if there is no such outlet
  * @row: its interpolator
  * @words: @history words, and then a chunk's
+ * @line: the same for a stream that is at the DAC rate already, and has no @row or @words
  * @history: words kept between chunks
  * @linger: words of silence that must still pass before the outlet can rest
  * @gain: Q14 largest sum of the weights' magnitudes in any phase
@@ -62,6 +66,7 @@ struct sbdpd_outlet {
 	u32 streams;
 	struct sbdpd_row row;
 	struct sbdpd_word *words;
+	struct sbdpd_planes line;
 	u32 history;
 	u32 linger;
 	u32 gain;
@@ -72,16 +77,20 @@ struct sbdpd_outlet {
  * struct sbdpd_tier - what happens at one working rate
  * @streams: mask of the streams at this rate; 0 if there is no such tier
  * @oversampling: working samples for each carrier sample
+ * @envelopes: 2, or 1 if it works on the carriers' sum
  * @to_subtotal: its outlets add to the subtotal, and not to the DAC's samples
  * @raise: interpolator from the carrier rate, for each carrier
  * @oscillator: for each carrier
+ * @smoothing: for each low-passed envelope, each stage's Q15 share of the past
  */
 struct sbdpd_tier {
 	u32 streams;
 	u32 oversampling;
+	u32 envelopes;
 	bool to_subtotal;
 	struct sbdpd_row raise[2];
 	struct sbdpd_oscillator oscillator[2];
+	s16 smoothing[SBDPD_SMOOTHINGS][SBDPD_SMOOTHING_STAGES];
 };
 
 /**
@@ -116,13 +125,45 @@ struct sbdpd_splitter {
 	s16 *carriers;
 };
 
-/* A program, with the last few samples of each sub-band's u and delayed G under it. */
+/**
+ * struct sbdpd_modulator - where image and lo are made, %SBDPD_MODULATOR_SAMPLES at a time
+ * @line: I, Q as they were for the DAC; %SBDPD_MAX_TERM_DELAY samples, and then a piece's
+ * @fresh: what the present program adds
+ * @faded: what the one before adds
+ */
+struct sbdpd_modulator {
+	s16 *line;
+	struct sbdpd_planes fresh;
+	struct sbdpd_planes faded;
+};
+
+/* The end of a plane in the last chunk. There is room for it before every plane. */
+struct sbdpd_past {
+	s16 x[SBDPD_VECTOR_LANES];
+};
+
+static inline void sbdpd_past_recall(const struct sbdpd_past *past, s16 *plane)
+{
+	memcpy(plane - ARRAY_SIZE(past->x), past->x, sizeof(past->x));
+}
+
+static inline void sbdpd_past_keep(struct sbdpd_past *past, const s16 *end)
+{
+	memcpy(past->x, end - ARRAY_SIZE(past->x), sizeof(past->x));
+}
+
+/**
+ * struct sbdpd_voice - a program, and what it remembers of the signal
+ * @program: the program
+ * @past: by sub-band, I and Q of u and then of each tap's G
+ * @smoother: by tier, each stage of each low-passed envelope
+ */
 struct sbdpd_voice {
 	struct sbdpd_program program;
-	struct sbdpd_past {
-		s16 i[SBDPD_MAX_TAPS];
-		s16 q[SBDPD_MAX_TAPS];
-	} past[SBDPD_BANDS][SBDPD_MAX_TAPS];
+	struct sbdpd_past past[SBDPD_KERNEL_BANDS][1 + SBDPD_MAX_BAND_TAPS][2];
+	struct sbdpd_smoother {
+		struct sbdpd_past past[SBDPD_SMOOTHINGS][SBDPD_SMOOTHING_STAGES];
+	} smoother[SBDPD_TIERS];
 };
 
 /* A chunk's worth of each signal at one tier. Nothing here outlives the chunk. */
@@ -130,16 +171,18 @@ struct sbdpd_scratch {
 	s16 *raised;
 	s16 *subtotal; /* I, Q at the DAC rate; NULL if no tier adds to it */
 	struct sbdpd_planes stream[SBDPD_STREAMS];
-	struct sbdpd_planes faded[SBDPD_BANDS];
+	struct sbdpd_planes faded[SBDPD_KERNEL_BANDS];
 	struct sbdpd_planes scaled[2];
 	struct sbdpd_planes beat;
 	struct sbdpd_planes kernel;
-	struct sbdpd_planes gain[SBDPD_MAX_TAPS];
+	struct sbdpd_planes gain[SBDPD_MAX_BAND_TAPS];
 	struct sbdpd_planes silence;
 	s16 *envelope[2];
 	s16 *limit;
 	s16 *pilot;
-	void *terms;
+	s16 *power;
+	s16 *smoothed[SBDPD_SMOOTHINGS];
+	void *terms[SBDPD_FAMILIES];
 };
 
 /**
@@ -160,6 +203,7 @@ struct sbdpd_scratch {
  * @outlet: by first stream
  * @sidestream: by sub-band
  * @splitter: for composite input
+ * @modulator: for image and lo
  * @scratch: buffers
  */
 struct sbdpd_engine {
@@ -178,6 +222,7 @@ struct sbdpd_engine {
 	struct sbdpd_outlet outlet[SBDPD_STREAMS];
 	struct sbdpd_sidestream sidestream[SBDPD_BANDS];
 	struct sbdpd_splitter splitter;
+	struct sbdpd_modulator modulator;
 	struct sbdpd_scratch scratch;
 };
 
@@ -193,6 +238,7 @@ struct sbdpd_chunk {
 /* shape.c: the filters that a plan needs. */
 u64 sbdpd_stream_step(const struct sbdpd_plan *plan, u32 stream);
 u32 sbdpd_stream_oversampling(const struct sbdpd_plan *plan, u32 stream);
+u32 sbdpd_plan_streams(const struct sbdpd_plan *plan);
 u32 sbdpd_outlet_streams(const struct sbdpd_plan *plan, u32 stream);
 struct sbdpd_filter sbdpd_outlet_filter(const struct sbdpd_plan *plan, u32 stream);
 struct sbdpd_filter sbdpd_raise_filter(const struct sbdpd_plan *plan, u32 carrier, u32 phases);
@@ -212,14 +258,39 @@ void sbdpd_oscillator_fill(struct sbdpd_oscillator *oscillator);
 void sbdpd_oscillator_mix(const struct sbdpd_oscillator *oscillator, const struct sbdpd_path *path,
 			  u64 index, const s16 *in, struct sbdpd_planes out, size_t count);
 
+/* functions.c: fills the scratch with all that @voice needs for @bands, and adds to @tally. */
+void sbdpd_make_functions(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier,
+			  struct sbdpd_voice *voice, u32 bands, struct sbdpd_tally *tally);
+
 /* inject.c: leaves each of @bands in the scratch's streams. */
 void sbdpd_inject(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier, u32 bands);
+/* Samples @first on of a fade from @old to @new, which is @length long. */
+void sbdpd_blend(struct sbdpd_planes new, struct sbdpd_planes old, size_t count, u32 first,
+		 u32 length);
+
+/*
+ * outlet.c. The second adds a tier's @live streams to what @pass has for a base, and leaves the
+ * sum as its base. The third forgets the signal so far.
+ */
+void sbdpd_interpolate(const struct sbdpd_path *path, const struct sbdpd_pass *pass, size_t steps);
+void sbdpd_outlets_run(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier, u32 live,
+		       struct sbdpd_pass *pass);
+void sbdpd_outlet_clear(struct sbdpd_outlet *outlet);
+void sbdpd_count_rails(const struct sbdpd_chunk *chunk, const s16 *values, size_t count);
+
+/* modulator.c */
+void sbdpd_modulator_run(const struct sbdpd_chunk *chunk);
 
 /* sidestream.c: @live says whether the scratch holds the sub-band. */
 void sbdpd_sidestream_run(const struct sbdpd_chunk *chunk, u32 band, bool live);
 
-/* splitter.c: copies the delayed input to the DAC, and returns the carriers. */
+/*
+ * splitter.c. The second copies the delayed input to the DAC, and returns the input as it was
+ * when the tiers' samples were. The third returns the carriers. The last ends the chunk.
+ */
 void sbdpd_splitter_fill(struct sbdpd_splitter *splitter, const struct sbdpd_plan *plan);
+const s16 *sbdpd_splitter_take(const struct sbdpd_chunk *chunk);
 const s16 *sbdpd_splitter_run(const struct sbdpd_chunk *chunk);
+void sbdpd_splitter_advance(const struct sbdpd_chunk *chunk);
 
 #endif

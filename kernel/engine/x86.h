@@ -119,6 +119,14 @@ static __always_inline void load_apart(const s16 *from, struct vec *even, struct
 	take_apart(load(from), load(from + LANES), even, odd);
 }
 
+static __always_inline void store_together(s16 *to, struct vec even, struct vec odd)
+{
+	struct pair both = zip((struct vec){ pack_order(even.x) }, (struct vec){ pack_order(odd.x) });
+
+	store_vector(to, both.low);
+	store_vector(to + LANES, both.high);
+}
+
 static __always_inline void load_four(const s16 *from, struct vec *parts)
 {
 	struct vec even[2], odd[2];

@@ -4,6 +4,7 @@
 #include <strings.h>
 #include <sys/auxv.h>
 
+#include <sbdpd/correction.h>
 #include <sbdpd/plan.h>
 #include <sbdpd/predistorter.h>
 
@@ -90,16 +91,17 @@ enum sbdpd_isa sbdpd_predistorter_isa(const struct sbdpd_predistorter *pd)
 	return pd->isa;
 }
 
-int sbdpd_predistorter_update(struct sbdpd_predistorter *pd, const struct sbdpd_coeffs *coeffs,
-			      const struct sbdpd_pilot *pilot, uint64_t *sample)
+int sbdpd_predistorter_set_correction(struct sbdpd_predistorter *pd,
+				      const struct sbdpd_correction *correction,
+				      const struct sbdpd_pilot *pilot, uint64_t *sample)
 {
-	int err = sbdpd_coeffs_check(&pd->plan, coeffs, pilot);
+	int err = sbdpd_correction_check(correction, &pd->plan, pilot);
 	struct sbdpd_program program;
 	u64 first;
 
 	if (err)
 		return err;
-	sbdpd_program_compile(&program, &pd->plan, coeffs, pilot);
+	sbdpd_program_compile(&program, &pd->plan, correction, pilot);
 	if (!sbdpd_engine_update(pd->engine, &program, &first))
 		return sbdpd_fail(EBUSY,
 				  "the last update is still fading in; run more samples first");

@@ -6,6 +6,7 @@
 #include "core/error.h"
 #include "radio/model.h"
 #include "radio/playback.h"
+#include "radio/radio.h"
 #include "sim/impairments.h"
 
 struct model {
@@ -85,7 +86,7 @@ struct sbdpd_radio *sbdpd_model_radio(const struct sbdpd_plan *plan, const int16
 				      const struct sbdpd_simulation *simulation,
 				      struct sbdpd_simulator **simulator)
 {
-	static const struct sbdpd_radio_ops ops = {
+	static const struct sbdpd_radio_kind kind = {
 		.set = sbdpd_playback_set,
 		.capture = model_capture,
 		.release = model_release,
@@ -103,7 +104,7 @@ struct sbdpd_radio *sbdpd_model_radio(const struct sbdpd_plan *plan, const int16
 	*simulator = model->simulator;
 	err = *simulator ? sbdpd_playback_init(&model->playback, plan, input, samples) : -errno;
 	if (!err)
-		return sbdpd_radio_new(plan, &ops, model);
+		return sbdpd_radio_new_kind(plan, &kind, model);
 	model_release(model);
 	errno = -err;
 	return NULL;

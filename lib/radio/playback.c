@@ -33,7 +33,7 @@ int sbdpd_playback_init(struct sbdpd_playback *playback, const struct sbdpd_plan
 	playback->input = input;
 	playback->samples = samples;
 	playback->wanted = SIZE_MAX;
-	playback->stride = plan->input == SBDPD_INPUT_COMPOSITE ? 2 * playback->timing.ratio : 4;
+	playback->stride = sbdpd_plan_input_values(&playback->plan);
 	playback->pd = sbdpd_predistorter_new(&playback->plan);
 	return playback->pd ? 0 : -errno;
 }
@@ -53,13 +53,13 @@ void sbdpd_playback_release(struct sbdpd_playback *playback)
 	sbdpd_predistorter_free(playback->pd);
 }
 
-int sbdpd_playback_set(void *context, const struct sbdpd_coeffs *coeffs,
+int sbdpd_playback_set(void *context, const struct sbdpd_correction *correction,
 		       const struct sbdpd_pilot *pilot)
 {
 	struct sbdpd_playback *playback = context;
 
 	sbdpd_predistorter_seek(playback->pd, 0);
-	return sbdpd_predistorter_update(playback->pd, coeffs, pilot, NULL);
+	return sbdpd_predistorter_set_correction(playback->pd, correction, pilot, NULL);
 }
 
 static bool is_loud(const struct sbdpd_playback *playback, size_t first)

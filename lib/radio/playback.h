@@ -5,6 +5,7 @@
 
 #include <sbdpd/predistorter.h>
 #include <sbdpd/radio.h>
+#include <sbdpd/terms.h>
 
 /**
  * struct sbdpd_playback - recorded input and the engine that plays it
@@ -27,7 +28,7 @@ struct sbdpd_playback {
 	const int16_t *input;
 	size_t samples;
 	size_t stride;
-	size_t next[SBDPD_BANDS];
+	size_t next[SBDPD_SUBBANDS];
 	size_t wanted;
 	size_t start;
 	struct sbdpd_buffers out;
@@ -40,7 +41,7 @@ int sbdpd_playback_init(struct sbdpd_playback *playback, const struct sbdpd_plan
 void sbdpd_playback_release(struct sbdpd_playback *playback);
 
 /* A radio's set operation, for a context that begins with a playback. */
-int sbdpd_playback_set(void *context, const struct sbdpd_coeffs *coeffs,
+int sbdpd_playback_set(void *context, const struct sbdpd_correction *correction,
 		       const struct sbdpd_pilot *pilot);
 
 /* The playback behind @radio, or NULL if the radio's signal is not a recording. */

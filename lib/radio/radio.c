@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include <sbdpd/correction.h>
 #include <sbdpd/plan.h>
 
 #include "core/error.h"
@@ -11,32 +12,30 @@
 
 struct sbdpd_radio {
 	struct sbdpd_plan plan;
-	struct sbdpd_radio_ops ops;
+	struct sbdpd_radio_kind kind;
 	void *context;
-	struct sbdpd_coeffs last_set;
+	struct sbdpd_correction last_set;
 	atomic_bool cancelled;
 };
 
-struct sbdpd_radio *sbdpd_radio_new(const struct sbdpd_plan *plan,
-				    const struct sbdpd_radio_ops *ops, void *context)
+struct sbdpd_radio *sbdpd_radio_new_kind(const struct sbdpd_plan *plan,
+					 const struct sbdpd_radio_kind *kind, void *context)
 {
 	struct sbdpd_radio *radio = calloc(1, sizeof(*radio));
 	int err;
 
 	if (radio) {
 		radio->plan = *plan;
-		radio->ops = *ops;
+		radio->kind = *kind;
 		radio->context = context;
 		err = sbdpd_plan_check(&radio->plan, 0);
 	} else {
 		err = sbdpd_no_memory();
 	}
-	if (!err && (!ops->set || !ops->capture))
-		err = sbdpd_fail(EINVAL, "a radio needs the operations set and capture");
 	if (!err)
 		return radio;
-	if (ops->release)
-		ops->release(context);
+	if (kind->release)
+		kind->release(context);
 	free(radio);
 	errno = -err;
 	return NULL;
@@ -44,14 +43,14 @@ struct sbdpd_radio *sbdpd_radio_new(const struct sbdpd_plan *plan,
 
 void sbdpd_radio_free(struct sbdpd_radio *radio)
 {
-	if (radio && radio->ops.release)
-		radio->ops.release(radio->context);
+	if (radio && radio->kind.release)
+		radio->kind.release(radio->context);
 	free(radio);
 }
 
 struct sbdpd_playback *sbdpd_radio_playback(struct sbdpd_radio *radio)
 {
-	return radio->ops.set == sbdpd_playback_set ? radio->context : NULL;
+	return radio->kind.set == sbdpd_playback_set ? radio->context : NULL;
 }
 
 const struct sbdpd_plan *sbdpd_radio_plan(const struct sbdpd_radio *radio)
@@ -59,9 +58,9 @@ const struct sbdpd_plan *sbdpd_radio_plan(const struct sbdpd_radio *radio)
 	return &radio->plan;
 }
 
-void *sbdpd_radio_context(const struct sbdpd_radio *radio, const struct sbdpd_radio_ops *ops)
+void *sbdpd_radio_context(const struct sbdpd_radio *radio, const struct sbdpd_radio_kind *kind)
 {
-	return radio->ops.capture == ops->capture ? radio->context : NULL;
+	return radio->kind.capture == kind->capture ? radio->context : NULL;
 }
 
 void sbdpd_radio_cancel(struct sbdpd_radio *radio)
@@ -79,26 +78,26 @@ static int check_cancelled(const struct sbdpd_radio *radio)
 	return radio->cancelled ? sbdpd_fail(ECANCELED, "interrupted") : 0;
 }
 
-int sbdpd_radio_get(struct sbdpd_radio *radio, struct sbdpd_coeffs *coeffs)
+int sbdpd_radio_get_correction(struct sbdpd_radio *radio, struct sbdpd_correction *correction)
 {
-	if (radio->ops.get)
-		return radio->ops.get(radio->context, coeffs);
-	*coeffs = radio->last_set;
+	if (radio->kind.get)
+		return radio->kind.get(radio->context, correction);
+	*correction = radio->last_set;
 	return 0;
 }
 
-int sbdpd_radio_set(struct sbdpd_radio *radio, const struct sbdpd_coeffs *coeffs,
-		    const struct sbdpd_pilot *pilot)
+int sbdpd_radio_set_correction(struct sbdpd_radio *radio, const struct sbdpd_correction *correction,
+			       const struct sbdpd_pilot *pilot)
 {
 	static const struct sbdpd_pilot no_pilot;
-	int err = sbdpd_coeffs_check(&radio->plan, coeffs, pilot);
+	int err = sbdpd_correction_check(correction, &radio->plan, pilot);
 
 	if (!err && pilot && pilot->amplitude)
 		err = check_cancelled(radio);
 	if (!err)
-		err = radio->ops.set(radio->context, coeffs, pilot ?: &no_pilot);
-	if (!err && !radio->ops.get)
-		radio->last_set = *coeffs;
+		err = radio->kind.set(radio->context, correction, pilot ?: &no_pilot);
+	if (!err && !radio->kind.get)
+		radio->last_set = *correction;
 	return err;
 }
 
@@ -108,9 +107,10 @@ int sbdpd_radio_capture(struct sbdpd_radio *radio, const struct sbdpd_capture_re
 	int err;
 
 	*capture = (struct sbdpd_capture){ 0 };
-	if (request->band >= SBDPD_BANDS || !(request->duration_s > 0) || !(request->width_hz > 0))
+	if (request->band >= SBDPD_SUBBANDS || !(request->duration_s > 0) ||
+	    !(request->width_hz > 0))
 		return sbdpd_fail(EINVAL, "a capture needs a sub-band, a width and a length");
-	err = check_cancelled(radio) ?: radio->ops.capture(radio->context, request, capture);
+	err = check_cancelled(radio) ?: radio->kind.capture(radio->context, request, capture);
 	err = check_cancelled(radio) ?: err;
 	if (err || capture->flags || (request->reference_only && capture->carriers))
 		return err;

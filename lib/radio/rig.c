@@ -165,7 +165,7 @@ static int make_folder(struct rig *rig)
 			  base, strerror(errno));
 }
 
-static const struct sbdpd_radio_ops ops = {
+static const struct sbdpd_radio_kind kind = {
 	.set = sbdpd_playback_set,
 	.capture = rig_capture,
 	.release = rig_release,
@@ -198,7 +198,7 @@ struct sbdpd_radio *sbdpd_radio_new_rig_at(const struct sbdpd_plan *plan, double
 		errno = -err;
 		return NULL;
 	}
-	radio = sbdpd_radio_new(plan, &ops, rig);
+	radio = sbdpd_radio_new_kind(plan, &kind, rig);
 	if (radio)
 		rig->patience = (struct sbdpd_patience){
 			.timeout_s = INFINITY, .cancelled = sbdpd_radio_cancel_flag(radio),
@@ -208,7 +208,7 @@ struct sbdpd_radio *sbdpd_radio_new_rig_at(const struct sbdpd_plan *plan, double
 
 int sbdpd_radio_set_rig_timeout(struct sbdpd_radio *radio, double timeout_s)
 {
-	struct rig *rig = sbdpd_radio_context(radio, &ops);
+	struct rig *rig = sbdpd_radio_context(radio, &kind);
 
 	if (!rig || !(timeout_s >= 0))
 		return sbdpd_fail(EINVAL, "only a rig takes a timeout, of 0 s or more");

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Plans, and the sub-bands that follow from them. */
+/*
+ * Plans, and the sub-bands that follow from them. The calls with "band" in their names know the
+ * spurs alone, and those with "subband" all that <sbdpd/terms.h> has.
+ */
 #ifndef SBDPD_PLAN_H
 #define SBDPD_PLAN_H
 
@@ -7,6 +10,7 @@
 
 #include <sbdpd/api.h>
 #include <sbdpd/params.h>
+#include <sbdpd/terms.h>
 
 /**
  * sbdpd_band_name() - a sub-band's name
@@ -96,6 +100,58 @@ struct sbdpd_band_info {
  * Return: its place, whether or not the DAC reaches it.
  */
 SBDPD_API struct sbdpd_band_info sbdpd_plan_band(const struct sbdpd_plan *plan, unsigned int band);
+
+/**
+ * sbdpd_subband_name() - any sub-band's name
+ * @band: the sub-band
+ *
+ * Return: a name such as "im3+", "im1" or "lo", or NULL if there is no such sub-band.
+ */
+SBDPD_API const char *sbdpd_subband_name(unsigned int band);
+
+/**
+ * sbdpd_subband_parse() - find any sub-band by name, in either case
+ * @name: such as "image"
+ *
+ * Return: the sub-band, or -EINVAL.
+ */
+SBDPD_API int sbdpd_subband_parse(const char *name);
+
+/**
+ * sbdpd_subbands_parse() - read a list of any sub-bands
+ * @list: as for sbdpd_mask_parse(). "all" stands for %SBDPD_SUBBANDS_ALL, and "im1" for itself.
+ * @mask: receives the mask
+ *
+ * Return: 0, or -EINVAL.
+ */
+SBDPD_API int sbdpd_subbands_parse(const char *list, uint32_t *mask);
+
+/**
+ * sbdpd_plan_check_subbands() - sbdpd_plan_check() for any sub-bands
+ * @plan: the plan
+ * @mask: sub-bands that the plan must let be on
+ *
+ * Return: 0, or -EINVAL.
+ */
+SBDPD_API int sbdpd_plan_check_subbands(struct sbdpd_plan *plan, uint32_t mask);
+
+/**
+ * sbdpd_plan_subbands() - all the sub-bands that a plan lets be on
+ * @plan: the plan
+ *
+ * Return: a mask.
+ */
+SBDPD_API uint32_t sbdpd_plan_subbands(const struct sbdpd_plan *plan);
+
+/**
+ * sbdpd_plan_subband() - where any sub-band lies
+ * @plan: the plan
+ * @band: the sub-band
+ *
+ * Return: its place; all zero for one that needs two carriers, if the plan has one.
+ */
+SBDPD_API struct sbdpd_band_info sbdpd_plan_subband(const struct sbdpd_plan *plan,
+						    unsigned int band);
 
 /**
  * sbdpd_plan_timing() - how the engine delays the signal under a plan

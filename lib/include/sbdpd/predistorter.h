@@ -10,6 +10,7 @@
 #include <sbdpd/api.h>
 #include <sbdpd/params.h>
 
+struct sbdpd_correction;
 struct sbdpd_predistorter;
 
 /**
@@ -83,6 +84,19 @@ SBDPD_API int sbdpd_predistorter_update(struct sbdpd_predistorter *pd,
 					const struct sbdpd_pilot *pilot, uint64_t *sample);
 
 /**
+ * sbdpd_predistorter_set_correction() - the same for any sub-bands and terms
+ * @pd: the engine
+ * @correction: the correction
+ * @pilot: the pilot, or NULL for none
+ * @sample: NULL, or receives the carrier sample at which the fade starts
+ *
+ * Return: as for sbdpd_predistorter_update().
+ */
+SBDPD_API int sbdpd_predistorter_set_correction(struct sbdpd_predistorter *pd,
+						const struct sbdpd_correction *correction,
+						const struct sbdpd_pilot *pilot, uint64_t *sample);
+
+/**
  * sbdpd_predistorter_seek() - forget the signal so far, and keep the coefficients
  * @pd: the engine
  * @sample: the number of the next carrier sample, which fixes the phases and the pilot
@@ -114,7 +128,8 @@ SBDPD_API struct sbdpd_clips sbdpd_predistorter_clips(const struct sbdpd_predist
  * @excess_db: NULL, or receives the most by which one did; 6 dB stands for that or more
  *
  * Return: working samples since the engine was made, added up over both carriers. They count
- * at the rate of the lowest sub-band that injects anything, and not at all if none does.
+ * at the rate of the lowest sub-band that injects anything, and not at all if none does. For
+ * im1, the carriers' sum counts as one.
  */
 SBDPD_API uint64_t sbdpd_predistorter_over_peak(const struct sbdpd_predistorter *pd,
 						double *excess_db);

@@ -14,6 +14,7 @@
 #include <sbdpd/params.h>
 
 struct sbdpd_amplifier;
+struct sbdpd_correction;
 struct sbdpd_radio;
 struct sbdpd_simulation;
 
@@ -23,7 +24,7 @@ struct sbdpd_simulation;
  * @width_hz: the receiver should be flat over this width. Of the rates that allow it the
  *	lowest is best, since it keeps the carriers out.
  * @duration_s: how long the reference and the observation should overlap
- * @band: the &enum sbdpd_band
+ * @band: the sub-band; a program's own operations are told only of those in &enum sbdpd_band
  * @reference_only: only the carriers are wanted, to find their level. A radio may then spare
  *	the observation and give all the carriers that it has, or may ignore this.
  * @reserved: zero
@@ -230,6 +231,28 @@ SBDPD_API int sbdpd_radio_get(struct sbdpd_radio *radio, struct sbdpd_coeffs *co
  */
 SBDPD_API int sbdpd_radio_set(struct sbdpd_radio *radio, const struct sbdpd_coeffs *coeffs,
 			      const struct sbdpd_pilot *pilot);
+
+/**
+ * sbdpd_radio_get_correction() - sbdpd_radio_get() for any sub-bands and terms
+ * @radio: the radio
+ * @correction: receives what is in use
+ *
+ * Return: 0, or a negative errno value.
+ */
+SBDPD_API int sbdpd_radio_get_correction(struct sbdpd_radio *radio,
+					 struct sbdpd_correction *correction);
+
+/**
+ * sbdpd_radio_set_correction() - sbdpd_radio_set() for any sub-bands and terms
+ * @radio: the radio
+ * @correction: the correction
+ * @pilot: the pilot, or NULL for none
+ *
+ * Return: 0, or a negative errno value; -EOVERFLOW if the radio's operations cannot take it.
+ */
+SBDPD_API int sbdpd_radio_set_correction(struct sbdpd_radio *radio,
+					 const struct sbdpd_correction *correction,
+					 const struct sbdpd_pilot *pilot);
 
 /**
  * sbdpd_radio_capture() - get reference carriers with their observation

@@ -1,0 +1,1 @@
+../../../kernel/engine/terms.h
