@@ -145,6 +145,19 @@ SBDPD_API int sbdpd_correction_check(const struct sbdpd_correction *correction,
 				     const struct sbdpd_pilot *pilot);
 
 /**
+ * sbdpd_correction_cpu_share() - what the engine takes to run a correction in real time
+ * @correction: the correction; only the sub-bands that are on count
+ * @plan: the plan
+ *
+ * It times the engine's fastest path for a few milliseconds of this thread's CPU time. The
+ * carriers and the reference tap are included, and the rest of the driver's work is not.
+ *
+ * Return: the share of one of this machine's CPUs, which may pass 1; or -EINVAL or -ENOMEM.
+ */
+SBDPD_API double sbdpd_correction_cpu_share(const struct sbdpd_correction *correction,
+					    const struct sbdpd_plan *plan);
+
+/**
  * sbdpd_correction_set_coeffs() - replace all of a correction by what a view holds
  * @correction: the correction
  * @coeffs: the view
