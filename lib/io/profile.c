@@ -5,6 +5,8 @@
 
 #include <jansson.h>
 
+#include <sbdpd/correction.h>
+
 #include "core/error.h"
 #include "core/rate.h"
 #include "io/number.h"
@@ -14,46 +16,34 @@
 
 struct level {
 	double level_db;
-	struct sbdpd_coeffs coeffs;
+	struct sbdpd_held held;
 };
 
 /* @levels rise. */
 struct sbdpd_profile {
 	struct sbdpd_plan plan;
 	double dac_rate_hz;
-	struct sbdpd_coeffs coeffs;
+	struct sbdpd_held held;
 	struct level *levels;
 	unsigned int level_count;
 	struct sbdpd_gram *gram[SBDPD_BANDS];
 	json_t *document;
 };
 
-/* Leaves out what the engine ignores, so that a saved profile loads as the same bytes. */
-static int copy_coeffs(const struct sbdpd_profile *profile, const struct sbdpd_coeffs *from,
-		       struct sbdpd_coeffs *to)
+static int hold(const struct sbdpd_profile *profile, const struct sbdpd_correction *correction,
+		struct sbdpd_held *held)
 {
-	int err = sbdpd_coeffs_check(&profile->plan, from, NULL);
+	int err = sbdpd_correction_check(correction, &profile->plan, NULL);
 
 	if (err)
 		return err;
-	*to = *from;
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		struct sbdpd_band_coeffs *c = &to->band[band];
-
-		if (!c->order)
-			c->taps = 0;
-		for (unsigned int tap = 0; tap < SBDPD_MAX_TAPS; tap++) {
-			unsigned int kept = tap < c->taps ? sbdpd_terms(band, c->order) : 0;
-
-			memset(c->weight[tap] + kept, 0,
-			       (SBDPD_MAX_TERMS - kept) * sizeof(struct sbdpd_weight));
-		}
-	}
+	held->correction = *correction;
+	held->has_view = sbdpd_correction_to_view(&held->view, correction);
 	return 0;
 }
 
-struct sbdpd_profile *sbdpd_profile_new(const struct sbdpd_plan *plan,
-					const struct sbdpd_coeffs *coeffs)
+struct sbdpd_profile *sbdpd_profile_new_correction(const struct sbdpd_plan *plan,
+						   const struct sbdpd_correction *correction)
 {
 	struct sbdpd_profile *profile = calloc(1, sizeof(*profile));
 
@@ -63,8 +53,9 @@ struct sbdpd_profile *sbdpd_profile_new(const struct sbdpd_plan *plan,
 	}
 	profile->plan = *plan;
 	profile->dac_rate_hz = plan->dac_rate_hz;
-	if (!sbdpd_plan_check(&profile->plan, 0) &&
-	    (!coeffs || !sbdpd_profile_set_coeffs(profile, coeffs)))
+	profile->held.has_view = true;
+	if (!sbdpd_plan_check_subbands(&profile->plan, 0) &&
+	    (!correction || !sbdpd_profile_set_correction(profile, correction)))
 		return profile;
 	free(profile);
 	return NULL;
@@ -83,16 +74,17 @@ void sbdpd_profile_free(struct sbdpd_profile *profile)
 
 struct sbdpd_profile *sbdpd_profile_copy(const struct sbdpd_profile *profile)
 {
-	struct sbdpd_profile *copy = sbdpd_profile_new(&profile->plan, &profile->coeffs);
+	struct sbdpd_profile *copy;
 	int err = 0;
 
+	copy = sbdpd_profile_new_correction(&profile->plan, &profile->held.correction);
 	if (!copy)
 		return NULL;
 	copy->dac_rate_hz = profile->dac_rate_hz;
 	sbdpd_profile_set_document(copy, profile->document);
 	for (unsigned int n = 0; n < profile->level_count && !err; n++)
-		err = sbdpd_profile_set_level(copy, profile->levels[n].level_db,
-					      &profile->levels[n].coeffs);
+		err = sbdpd_profile_set_level_correction(copy, profile->levels[n].level_db,
+							 &profile->levels[n].held.correction);
 	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++)
 		err = sbdpd_profile_set_gram(copy, band, profile->gram[band]);
 	if (!err)
@@ -154,7 +146,8 @@ int sbdpd_profile_match(const struct sbdpd_profile *profile, const struct sbdpd_
 {
 	const struct sbdpd_plan *own = &profile->plan;
 
-	if (compare_rates("DAC rate", own->dac_rate_hz, plan->dac_rate_hz) ||
+	if (compare("carrier count", sbdpd_plan_carriers(own), sbdpd_plan_carriers(plan), "") ||
+	    compare_rates("DAC rate", own->dac_rate_hz, plan->dac_rate_hz) ||
 	    compare("first offset", own->offset_hz[0], plan->offset_hz[0], " MHz") ||
 	    compare("second offset", own->offset_hz[1], plan->offset_hz[1], " MHz") ||
 	    compare("first width", own->width_hz[0], plan->width_hz[0], " MHz") ||
@@ -171,14 +164,20 @@ int sbdpd_profile_match(const struct sbdpd_profile *profile, const struct sbdpd_
 	return 0;
 }
 
-const struct sbdpd_coeffs *sbdpd_profile_coeffs(const struct sbdpd_profile *profile)
+const struct sbdpd_held *sbdpd_profile_held(const struct sbdpd_profile *profile)
 {
-	return &profile->coeffs;
+	return &profile->held;
 }
 
-int sbdpd_profile_set_coeffs(struct sbdpd_profile *profile, const struct sbdpd_coeffs *coeffs)
+const struct sbdpd_correction *sbdpd_profile_correction(const struct sbdpd_profile *profile)
 {
-	return copy_coeffs(profile, coeffs, &profile->coeffs);
+	return &profile->held.correction;
+}
+
+int sbdpd_profile_set_correction(struct sbdpd_profile *profile,
+				 const struct sbdpd_correction *correction)
+{
+	return hold(profile, correction, &profile->held);
 }
 
 unsigned int sbdpd_profile_levels(const struct sbdpd_profile *profile)
@@ -186,14 +185,30 @@ unsigned int sbdpd_profile_levels(const struct sbdpd_profile *profile)
 	return profile->level_count;
 }
 
-const struct sbdpd_coeffs *sbdpd_profile_level(const struct sbdpd_profile *profile,
-					       unsigned int index, double *level_db)
+const struct sbdpd_held *sbdpd_profile_level_held(const struct sbdpd_profile *profile,
+						  unsigned int index, double *level_db)
 {
 	if (index >= profile->level_count)
 		return NULL;
 	if (level_db)
 		*level_db = profile->levels[index].level_db;
-	return &profile->levels[index].coeffs;
+	return &profile->levels[index].held;
+}
+
+const struct sbdpd_correction *sbdpd_profile_level_correction(const struct sbdpd_profile *profile,
+							      unsigned int index, double *level_db)
+{
+	const struct sbdpd_held *held = sbdpd_profile_level_held(profile, index, level_db);
+
+	return held ? &held->correction : NULL;
+}
+
+bool sbdpd_profile_has_view(const struct sbdpd_profile *profile)
+{
+	for (unsigned int n = 0; n < profile->level_count; n++)
+		if (!profile->levels[n].held.has_view)
+			return false;
+	return profile->held.has_view && sbdpd_plan_carriers(&profile->plan) == 2;
 }
 
 static int insert_level(struct sbdpd_profile *profile, unsigned int index)
@@ -212,8 +227,8 @@ static int insert_level(struct sbdpd_profile *profile, unsigned int index)
 	return 0;
 }
 
-int sbdpd_profile_set_level(struct sbdpd_profile *profile, double level_db,
-			    const struct sbdpd_coeffs *coeffs)
+int sbdpd_profile_set_level_correction(struct sbdpd_profile *profile, double level_db,
+				       const struct sbdpd_correction *correction)
 {
 	struct level level = { .level_db = round(100 * level_db) / 100 };
 	unsigned int index = 0;
@@ -224,8 +239,8 @@ int sbdpd_profile_set_level(struct sbdpd_profile *profile, double level_db,
 	while (index < profile->level_count && profile->levels[index].level_db < level.level_db)
 		index++;
 	found = index < profile->level_count && profile->levels[index].level_db == level.level_db;
-	if (coeffs) {
-		if (copy_coeffs(profile, coeffs, &level.coeffs) ||
+	if (correction) {
+		if (hold(profile, correction, &level.held) ||
 		    (!found && insert_level(profile, index)))
 			return -errno;
 		profile->levels[index] = level;

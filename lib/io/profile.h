@@ -9,7 +9,16 @@
 
 #include <sbdpd/profile.h>
 
+#include "engine/correction.h"
+
 struct json_t;
+
+/* A correction with its view beside it, since the released calls return pointers to views. */
+struct sbdpd_held {
+	struct sbdpd_correction correction;
+	struct sbdpd_coeffs view;
+	bool has_view;
+};
 
 /**
  * struct sbdpd_gram - the Gram matrix of one sub-band's basis, on the signal that was learnt on
@@ -26,6 +35,12 @@ struct sbdpd_gram {
 	uint32_t peak[2];
 	double complex entry[SBDPD_MAX_TAPS * SBDPD_MAX_TERMS * SBDPD_MAX_TAPS * SBDPD_MAX_TERMS];
 };
+
+const struct sbdpd_held *sbdpd_profile_held(const struct sbdpd_profile *profile);
+const struct sbdpd_held *sbdpd_profile_level_held(const struct sbdpd_profile *profile,
+						  unsigned int index, double *level_db);
+/* Whether it has two carriers and views of all its corrections, which is what version 1 holds. */
+bool sbdpd_profile_has_view(const struct sbdpd_profile *profile);
 
 /* Everything, with the keys that this release does not know; or NULL. */
 struct sbdpd_profile *sbdpd_profile_copy(const struct sbdpd_profile *profile);

@@ -7,47 +7,24 @@
 #include <sbdpd/plan.h>
 
 #include "core/error.h"
+#include "io/correction_json.h"
 #include "io/input.h"
-#include "io/json.h"
+#include "io/members.h"
 #include "io/number.h"
 #include "io/output.h"
 #include "io/profile.h"
 
 #define FORMAT		"sbdpd-profile"
-#define VERSION		1
+#define NEWEST		2
 #define EXACT_RATE	"exact_dac_rate_hz"
 #define GRAMS		"signal_grams"
-/* How many keys a sub-band has that this release knows. */
-#define BAND_KEYS	3
-#define WEIGHT_ONE	((double)(1 << SBDPD_WEIGHT_BITS))
-
-/* By sbdpd_term(): "aab" is the weight of a^2 b. */
-static const char *const term_names[SBDPD_MAX_TERMS] = {
-	"1", "a", "b", "aa", "ab", "bb", "aaa", "aab", "abb", "bbb",
-	"aaaa", "aaab", "aabb", "abbb", "bbbb",
-};
 
 static const char *const input_names[] = {
 	[SBDPD_INPUT_CARRIERS] = "carriers",
 	[SBDPD_INPUT_COMPOSITE] = "composite",
+	[SBDPD_INPUT_SINGLE] = "single",
+	[SBDPD_INPUT_WIDE] = "wide",
 };
-
-/* These two pass a lack of memory on as NULL, as json_pack() does. */
-static json_t *append(json_t *array, json_t *item)
-{
-	if (!json_array_append_new(array, item))
-		return array;
-	json_decref(array);
-	return NULL;
-}
-
-static json_t *put(json_t *object, const char *key, json_t *member)
-{
-	if (!json_object_set_new(object, key, member))
-		return object;
-	json_decref(object);
-	return NULL;
-}
 
 /* Keys that this release knows, though it does not always write them. */
 static bool is_optional(const char *key)
@@ -55,117 +32,39 @@ static bool is_optional(const char *key)
 	return !strcmp(key, EXACT_RATE) || !strcmp(key, GRAMS);
 }
 
-static bool is_term(const char *key)
+/* Of a document that has passed sbdpd_json_load_document(), or of NULL. */
+static int version_of(const json_t *root)
 {
-	return !strcmp(key, "1") || (*key && !key[strspn(key, "ab")]);
+	long long version = 1;
+
+	if (root)
+		sbdpd_json_integer(root, "version", 1, NEWEST, &version);
+	return (int)version;
 }
 
-static bool is_band(const char *key)
+static size_t working_rates(const struct sbdpd_plan *plan)
 {
-	return sbdpd_band_parse(key) >= 0;
-}
-
-/* Adds the members of @old that @object lacks, but for those that are @known. */
-static json_t *keep_unknown(json_t *object, json_t *old, bool (*known)(const char *key))
-{
-	const char *key;
-	json_t *member;
-
-	json_object_foreach(old, key, member)
-		if (!json_object_get(object, key) && !(known && known(key)))
-			object = put(object, key, json_incref(member));
-	return object;
-}
-
-/* A file may spell the name in another case. */
-static json_t *band_member(json_t *object, unsigned int band)
-{
-	const char *key;
-	json_t *member;
-
-	json_object_foreach(object, key, member)
-		if (sbdpd_band_parse(key) == (int)band)
-			return member;
-	return NULL;
-}
-
-static json_t *write_mask(uint32_t mask)
-{
-	json_t *names = json_array();
-
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		if (mask >> band & 1)
-			names = append(names, json_string(sbdpd_band_name(band)));
-	return names;
-}
-
-static json_t *write_list(const uint32_t *values, size_t count)
-{
-	json_t *list = json_array();
-
-	for (size_t n = 0; n < count; n++)
-		list = append(list, json_integer(values[n]));
-	return list;
+	return sbdpd_plan_carriers(plan) == 2 ? SBDPD_BANDS / 2 : 1;
 }
 
 /* Each of these writers takes the same part of the file that was loaded as @old, or NULL. */
 static json_t *write_plan(const struct sbdpd_plan *plan, double dac_rate_hz, json_t *old)
 {
-	json_t *object = json_pack("{s:I, s:I, s:[i, i], s:o, s:s, s:o, s:o}",
-				   "dac_rate_hz", (json_int_t)plan->dac_rate_hz,
-				   "carrier_rate_hz", (json_int_t)plan->carrier_rate_hz,
-				   "offset_hz", plan->offset_hz[0], plan->offset_hz[1],
-				   "width_hz", write_list(plan->width_hz, 2),
-				   "input", input_names[plan->input],
-				   "separate", write_mask(plan->separate),
-				   "oversampling", write_list(plan->oversampling, SBDPD_BANDS / 2));
+	json_t *offsets = json_array(), *object;
 
+	for (unsigned int c = 0; c < sbdpd_plan_carriers(plan); c++)
+		offsets = sbdpd_append(offsets, json_integer(plan->offset_hz[c]));
+	object = json_pack("{s:I, s:I, s:o, s:o, s:s, s:o, s:o}",
+			   "dac_rate_hz", (json_int_t)plan->dac_rate_hz,
+			   "carrier_rate_hz", (json_int_t)plan->carrier_rate_hz,
+			   "offset_hz", offsets,
+			   "width_hz", sbdpd_write_list(plan->width_hz, sbdpd_plan_carriers(plan)),
+			   "input", input_names[plan->input],
+			   "separate", sbdpd_write_mask(plan->separate),
+			   "oversampling", sbdpd_write_list(plan->oversampling, working_rates(plan)));
 	if (dac_rate_hz != plan->dac_rate_hz)
-		object = put(object, EXACT_RATE, json_real(dac_rate_hz));
-	return keep_unknown(object, old, is_optional);
-}
-
-/* Seven decimals are ten times finer than a weight's step, so it reads back exactly. */
-static double to_decimals(int32_t weight)
-{
-	return round(weight / WEIGHT_ONE * 1e7) / 1e7;
-}
-
-static json_t *write_band(unsigned int band, const struct sbdpd_band_coeffs *c, json_t *old)
-{
-	json_t *taps = json_array(), *old_taps = json_object_get(old, "taps");
-
-	for (unsigned int tap = 0; tap < c->taps; tap++) {
-		const struct sbdpd_weight *weight = c->weight[tap];
-		json_t *terms = json_object();
-
-		for (unsigned int n = 0; n < sbdpd_terms(band, c->order); n++)
-			terms = put(terms, term_names[n],
-				    json_pack("[f, f]", to_decimals(weight[n].re),
-					      to_decimals(weight[n].im)));
-		taps = append(taps, keep_unknown(terms, json_array_get(old_taps, tap), is_term));
-	}
-	return keep_unknown(json_pack("{s:i, s:i, s:o}", "order", c->order, "delay_samples",
-				      c->delay_samples, "taps", taps), old, NULL);
-}
-
-static json_t *write_coeffs(json_t *object, const struct sbdpd_coeffs *coeffs, json_t *old)
-{
-	json_t *bands = json_object(), *old_bands = json_object_get(old, "bands");
-
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		const struct sbdpd_band_coeffs *c = &coeffs->band[band];
-		json_t *member = write_band(band, c, band_member(old_bands, band));
-
-		if (!member || c->order || c->delay_samples || json_object_size(member) > BAND_KEYS)
-			bands = put(bands, sbdpd_band_name(band), member);
-		else
-			json_decref(member);
-	}
-	object = put(object, "mask", write_mask(coeffs->mask));
-	object = put(object, "peak_counts", write_list(coeffs->peak, 2));
-	object = put(object, "cap_q15", json_integer(coeffs->cap));
-	return put(object, "bands", keep_unknown(bands, old_bands, is_band));
+		object = sbdpd_put(object, EXACT_RATE, json_real(dac_rate_hz));
+	return sbdpd_keep_unknown(object, old, is_optional);
 }
 
 static json_t *find_level(json_t *levels, double level_db)
@@ -179,17 +78,21 @@ static json_t *find_level(json_t *levels, double level_db)
 	return NULL;
 }
 
-static json_t *write_levels(const struct sbdpd_profile *profile, json_t *old)
+static json_t *write_levels(const struct sbdpd_profile *profile, int version, json_t *old,
+			    int old_version)
 {
-	const struct sbdpd_coeffs *coeffs;
 	json_t *levels = json_array();
-	double level_db;
 
-	for (unsigned int n = 0; (coeffs = sbdpd_profile_level(profile, n, &level_db)); n++) {
-		json_t *level = json_pack("{s:f}", "level_db", level_db);
-		json_t *was = find_level(old, level_db);
+	for (unsigned int n = 0; n < sbdpd_profile_levels(profile); n++) {
+		const struct sbdpd_correction *correction;
+		json_t *level, *was;
+		double level_db;
 
-		levels = append(levels, keep_unknown(write_coeffs(level, coeffs, was), was, NULL));
+		correction = sbdpd_profile_level_correction(profile, n, &level_db);
+		was = find_level(old, level_db);
+		level = sbdpd_correction_write(json_pack("{s:f}", "level_db", level_db), correction,
+					       version, was, old_version);
+		levels = sbdpd_append(levels, sbdpd_keep_unknown(level, was, NULL));
 	}
 	return levels;
 }
@@ -204,13 +107,16 @@ static json_t *write_gram(const struct sbdpd_gram *gram, json_t *old)
 		json_t *list = json_array();
 
 		for (size_t column = row; column < size; column++) {
-			list = append(list, json_real(creal(gram->entry[row * size + column])));
-			list = append(list, json_real(cimag(gram->entry[row * size + column])));
+			double complex entry = gram->entry[row * size + column];
+
+			list = sbdpd_append(list, json_real(creal(entry)));
+			list = sbdpd_append(list, json_real(cimag(entry)));
 		}
-		rows = append(rows, list);
+		rows = sbdpd_append(rows, list);
 	}
-	return keep_unknown(json_pack("{s:i, s:o, s:o}", "taps", gram->taps, "peak_counts",
-				      write_list(gram->peak, 2), "rows", rows), old, NULL);
+	return sbdpd_keep_unknown(json_pack("{s:i, s:o, s:o}", "taps", gram->taps, "peak_counts",
+					    sbdpd_write_list(gram->peak, 2), "rows", rows),
+				  old, NULL);
 }
 
 static json_t *put_grams(json_t *root, const struct sbdpd_profile *profile, json_t *old)
@@ -219,193 +125,77 @@ static json_t *put_grams(json_t *root, const struct sbdpd_profile *profile, json
 
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		if (sbdpd_profile_gram(profile, band))
-			grams = put(grams, sbdpd_band_name(band),
-				    write_gram(sbdpd_profile_gram(profile, band),
-					       band_member(old, band)));
-	grams = keep_unknown(grams, old, is_band);
+			grams = sbdpd_put(grams, sbdpd_band_name(band),
+					  write_gram(sbdpd_profile_gram(profile, band),
+						     sbdpd_band_member(old, band)));
+	grams = sbdpd_keep_unknown(grams, old, sbdpd_key_is_spur);
 	if (!grams || json_object_size(grams))
-		return put(root, GRAMS, grams);
+		return sbdpd_put(root, GRAMS, grams);
 	json_decref(grams);
 	return root;
 }
 
 int sbdpd_profile_save(const struct sbdpd_profile *profile, const char *path)
 {
-	json_t *root = sbdpd_json_document(FORMAT, VERSION), *old = sbdpd_profile_document(profile);
-	int err;
+	int version = sbdpd_profile_has_view(profile) ? 1 : 2, err;
+	json_t *root = sbdpd_json_document(FORMAT, version), *old = sbdpd_profile_document(profile);
 
-	root = put(root, "plan", write_plan(sbdpd_profile_plan(profile),
-					    sbdpd_profile_dac_rate(profile),
-					    json_object_get(old, "plan")));
-	root = write_coeffs(root, sbdpd_profile_coeffs(profile), old);
-	root = put(root, "levels", write_levels(profile, json_object_get(old, "levels")));
+	root = sbdpd_put(root, "plan", write_plan(sbdpd_profile_plan(profile),
+						  sbdpd_profile_dac_rate(profile),
+						  json_object_get(old, "plan")));
+	root = sbdpd_correction_write(root, sbdpd_profile_correction(profile), version, old,
+				      version_of(old));
+	root = sbdpd_put(root, "levels",
+			 write_levels(profile, version, json_object_get(old, "levels"),
+				      version_of(old)));
 	root = put_grams(root, profile, json_object_get(old, GRAMS));
-	root = keep_unknown(root, old, is_optional);
+	root = sbdpd_keep_unknown(root, old, is_optional);
 	err = sbdpd_json_save(root, path);
 	json_decref(root);
 	return err;
 }
 
-static int read_mask(const json_t *object, const char *key, uint32_t *mask)
-{
-	const json_t *names = sbdpd_json_member(object, key, JSON_ARRAY);
-
-	if (!names)
-		return -errno;
-	for (size_t n = 0; n < json_array_size(names); n++) {
-		const char *name = json_string_value(json_array_get(names, n));
-		int band = sbdpd_band_parse(name ? name : "");
-
-		if (band < 0)
-			return sbdpd_fail_in(key);
-		*mask |= 1U << band;
-	}
-	return 0;
-}
-
-/* @min tells a signed 32-bit field from an unsigned one. */
-static int read_word(const json_t *item, const char *key, long long min, void *field)
-{
-	long long value = 0;
-	int err = sbdpd_json_to_integer(item, key, min, min + UINT32_MAX, &value);
-
-	*(uint32_t *)field = (uint32_t)value;
-	return err;
-}
-
-static int read_field(const json_t *object, const char *key, long long min, void *field)
-{
-	return read_word(json_object_get(object, key), key, min, field);
-}
-
-static int read_list(const json_t *object, const char *key, long long min, void *fields,
-		     size_t count)
-{
-	const json_t *list = sbdpd_json_member(object, key, JSON_ARRAY);
-
-	if (!list)
-		return -errno;
-	if (json_array_size(list) != count)
-		return sbdpd_fail(EBADMSG, "\"%s\" must list %zu numbers", key, count);
-	for (size_t n = 0; n < count; n++)
-		if (read_word(json_array_get(list, n), key, min, (uint32_t *)fields + n))
-			return -errno;
-	return 0;
-}
-
-static int read_plan(const json_t *object, struct sbdpd_plan *plan)
+static int read_input(const json_t *object, int version, struct sbdpd_plan *plan)
 {
 	const char *input = json_string_value(json_object_get(object, "input"));
+	unsigned int last = version == 1 ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_WIDE;
 
-	if (read_field(object, "dac_rate_hz", 0, &plan->dac_rate_hz) ||
-	    read_field(object, "carrier_rate_hz", 0, &plan->carrier_rate_hz) ||
-	    read_list(object, "offset_hz", INT32_MIN, plan->offset_hz, 2) ||
-	    read_list(object, "width_hz", 0, plan->width_hz, 2) ||
-	    read_mask(object, "separate", &plan->separate) ||
-	    read_list(object, "oversampling", 0, plan->oversampling, SBDPD_BANDS / 2))
-		return -errno;
-	for (plan->input = 0; input && plan->input <= SBDPD_INPUT_COMPOSITE; plan->input++)
+	for (plan->input = 0; input && plan->input <= last; plan->input++)
 		if (sbdpd_same_word(input, input_names[plan->input]))
 			return 0;
-	return sbdpd_fail(EBADMSG, "\"input\" must be \"carriers\" or \"composite\"");
+	return sbdpd_fail(EBADMSG, "\"input\" must be \"carriers\"%s",
+			  version == 1 ? " or \"composite\"" :
+			  ", \"composite\", \"single\" or \"wide\"");
 }
 
-static unsigned int count_terms(json_t *terms)
+static int read_plan(const json_t *object, int version, struct sbdpd_plan *plan)
 {
-	unsigned int count = 0;
-	const char *key;
-	json_t *member;
-
-	json_object_foreach(terms, key, member)
-		count += is_term(key);
-	return count;
+	return sbdpd_read_field(object, "dac_rate_hz", 0, &plan->dac_rate_hz) ?:
+	       sbdpd_read_field(object, "carrier_rate_hz", 0, &plan->carrier_rate_hz) ?:
+	       read_input(object, version, plan) ?:
+	       sbdpd_read_list(object, "offset_hz", INT32_MIN, plan->offset_hz,
+			       sbdpd_plan_carriers(plan)) ?:
+	       sbdpd_read_list(object, "width_hz", 0, plan->width_hz, sbdpd_plan_carriers(plan)) ?:
+	       sbdpd_read_mask(object, "separate", SBDPD_MASK_ALL, &plan->separate) ?:
+	       sbdpd_read_list(object, "oversampling", 0, plan->oversampling, working_rates(plan));
 }
 
-static int read_tap(json_t *terms, unsigned int count, struct sbdpd_weight *weight)
-{
-	for (unsigned int n = 0; n < count; n++) {
-		const json_t *pair = sbdpd_json_member(terms, term_names[n], JSON_ARRAY);
-		double complex value;
-		double re, im;
-
-		if (!pair)
-			return -errno;
-		if (sbdpd_json_to_complex(pair, &value))
-			return sbdpd_fail_in(term_names[n]);
-		re = round(creal(value) * WEIGHT_ONE);
-		im = round(cimag(value) * WEIGHT_ONE);
-		if (fmin(re, im) < INT32_MIN || fmax(re, im) > INT32_MAX)
-			return sbdpd_fail(EBADMSG, "the weight \"%s\" must lie within %.0f of zero",
-					  term_names[n], -(INT32_MIN / WEIGHT_ONE));
-		weight[n] = (struct sbdpd_weight){ (int32_t)re, (int32_t)im };
-	}
-	if (count_terms(terms) > count)
-		return sbdpd_fail(EBADMSG, "a tap has more weights than the %u of its order",
-				  count);
-	return 0;
-}
-
-static int read_band(const json_t *object, unsigned int band, struct sbdpd_band_coeffs *c)
-{
-	const json_t *taps = sbdpd_json_member(object, "taps", JSON_ARRAY);
-
-	if (!taps || read_field(object, "order", 0, &c->order) ||
-	    read_field(object, "delay_samples", INT32_MIN, &c->delay_samples))
-		return -errno;
-	c->taps = json_array_size(taps);
-	if (!c->order && !c->taps)
-		return 0;
-	if (!(c->order & 1) || c->order < SBDPD_BAND_ORDER(band) || c->order > SBDPD_MAX_ORDER)
-		return sbdpd_fail(EBADMSG, "the order must be odd, from %u to %d, not %u",
-				  SBDPD_BAND_ORDER(band), SBDPD_MAX_ORDER, c->order);
-	if (c->taps > SBDPD_MAX_TAPS)
-		return sbdpd_fail(EBADMSG, "there must be 1 to %d taps, not %u", SBDPD_MAX_TAPS,
-				  c->taps);
-	for (unsigned int tap = 0; tap < c->taps; tap++)
-		if (read_tap(json_array_get(taps, tap), sbdpd_terms(band, c->order),
-			     c->weight[tap]))
-			return -errno;
-	return 0;
-}
-
-static int read_coeffs(const json_t *object, struct sbdpd_coeffs *coeffs)
-{
-	json_t *bands = sbdpd_json_member(object, "bands", JSON_OBJECT), *member;
-	const char *name;
-
-	memset(coeffs, 0, sizeof(*coeffs));
-	if (!bands || read_mask(object, "mask", &coeffs->mask) ||
-	    read_list(object, "peak_counts", 0, coeffs->peak, 2) ||
-	    read_field(object, "cap_q15", 0, &coeffs->cap))
-		return -errno;
-	json_object_foreach(bands, name, member) {
-		int band = sbdpd_band_parse(name);
-
-		if (band < 0)
-			continue;
-		if (coeffs->band[band].order)
-			return sbdpd_fail(EBADMSG, "%s stands twice", sbdpd_band_name(band));
-		if (read_band(member, band, &coeffs->band[band]))
-			return sbdpd_fail_in(sbdpd_band_name(band));
-	}
-	return 0;
-}
-
-static int read_sets(const json_t *root, struct sbdpd_profile *profile)
+static int read_corrections(const json_t *root, struct sbdpd_profile *profile)
 {
 	const json_t *levels = json_object_get(root, "levels");
-	struct sbdpd_coeffs coeffs;
+	struct sbdpd_correction correction;
 	double level_db;
 
-	if (read_coeffs(root, &coeffs) || sbdpd_profile_set_coeffs(profile, &coeffs) ||
+	if (sbdpd_correction_read(root, version_of(root), &correction) ||
+	    sbdpd_profile_set_correction(profile, &correction) ||
 	    (levels && !sbdpd_json_member(root, "levels", JSON_ARRAY)))
 		return -errno;
 	for (size_t n = 0; n < json_array_size(levels); n++) {
 		const json_t *level = json_array_get(levels, n);
 
 		if (sbdpd_json_number(level, "level_db", "dB", &level_db) ||
-		    read_coeffs(level, &coeffs) ||
-		    sbdpd_profile_set_level(profile, level_db, &coeffs))
+		    sbdpd_correction_read(level, version_of(root), &correction) ||
+		    sbdpd_profile_set_level_correction(profile, level_db, &correction))
 			return sbdpd_fail_in("levels");
 		if (sbdpd_profile_levels(profile) <= n)
 			return sbdpd_fail(EBADMSG, "the level %s dB stands twice",
@@ -429,7 +219,7 @@ static int read_gram(const json_t *object, struct sbdpd_gram *gram)
 	size_t size;
 
 	if (!rows || sbdpd_json_integer(object, "taps", 1, SBDPD_MAX_TAPS, &taps) ||
-	    read_list(object, "peak_counts", 0, gram->peak, 2))
+	    sbdpd_read_list(object, "peak_counts", 0, gram->peak, 2))
 		return -errno;
 	if (json_array_size(rows) > SBDPD_MAX_TERMS)
 		return sbdpd_fail(EBADMSG, "there must be at most %d rows", SBDPD_MAX_TERMS);
@@ -464,7 +254,7 @@ static int read_grams(const json_t *root, struct sbdpd_profile *profile)
 	if (!gram)
 		return sbdpd_no_memory();
 	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++) {
-		const json_t *member = band_member(grams, band);
+		const json_t *member = sbdpd_band_member(grams, band);
 
 		if (member && (read_gram(member, gram) ||
 			       sbdpd_profile_set_gram(profile, band, gram)))
@@ -491,10 +281,10 @@ static struct sbdpd_profile *read_profile(json_t *root)
 	struct sbdpd_profile *profile;
 	struct sbdpd_plan plan = { 0 };
 
-	if (!object || read_plan(object, &plan))
+	if (!object || read_plan(object, version_of(root), &plan))
 		return NULL;
-	profile = sbdpd_profile_new(&plan, NULL);
-	if (!profile || read_exact_rate(object, profile) || read_sets(root, profile) ||
+	profile = sbdpd_profile_new_correction(&plan, NULL);
+	if (!profile || read_exact_rate(object, profile) || read_corrections(root, profile) ||
 	    read_grams(root, profile)) {
 		sbdpd_profile_free(profile);
 		return NULL;
@@ -503,9 +293,9 @@ static struct sbdpd_profile *read_profile(json_t *root)
 	return profile;
 }
 
-struct sbdpd_profile *sbdpd_profile_load(const char *path)
+struct sbdpd_profile *sbdpd_profile_open(const char *path)
 {
-	json_t *root = sbdpd_json_load_document(path, FORMAT, VERSION);
+	json_t *root = sbdpd_json_load_document(path, FORMAT, NEWEST);
 	struct sbdpd_profile *profile;
 
 	if (!root)
@@ -517,29 +307,45 @@ struct sbdpd_profile *sbdpd_profile_load(const char *path)
 	return profile;
 }
 
-/* What was learnt beside the coefficients holds only as long as they do. */
+/* A file holds a view's terms in the view's order, with zeros for any that were left out. */
+static bool same_terms(const struct sbdpd_correction *a, const struct sbdpd_correction *b,
+		       unsigned int band)
+{
+	struct sbdpd_band_coeffs view[2];
+
+	if (sbdpd_band_to_view(&view[0], &a->band[band], band) &&
+	    sbdpd_band_to_view(&view[1], &b->band[band], band))
+		return !memcmp(&view[0], &view[1], sizeof(view[0]));
+	return !memcmp(&a->band[band], &b->band[band], sizeof(a->band[band]));
+}
+
+/* What was learnt beside the correction holds only as long as that does. */
 static int inherit(struct sbdpd_profile *profile, const struct sbdpd_profile *old)
 {
-	const struct sbdpd_coeffs *now = sbdpd_profile_coeffs(profile);
-	const struct sbdpd_coeffs *was = sbdpd_profile_coeffs(old), *coeffs;
+	const struct sbdpd_correction *now = sbdpd_profile_correction(profile);
+	const struct sbdpd_correction *was = sbdpd_profile_correction(old), *level;
 	bool keep_levels = !sbdpd_profile_levels(profile);
 	double level_db;
 
 	if (sbdpd_profile_dac_rate(profile) == sbdpd_profile_plan(profile)->dac_rate_hz)
 		sbdpd_profile_set_dac_rate(profile, sbdpd_profile_dac_rate(old));
 	if (sbdpd_profile_match(old, sbdpd_profile_plan(profile)) ||
-	    memcmp(now->peak, was->peak, sizeof(now->peak)) != 0)
+	    now->peak[0] != was->peak[0] || now->peak[1] != was->peak[1])
 		return 0;
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		if (memcmp(&now->band[band], &was->band[band], sizeof(now->band[band])) != 0)
+	if (now->band[SBDPD_IM1].count &&
+	    now->peak[SBDPD_PEAK_OF_SUM] != was->peak[SBDPD_PEAK_OF_SUM])
+		keep_levels = false;
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
+		if (!same_terms(now, was, band))
 			keep_levels = false;
-		else if (!sbdpd_profile_gram(profile, band) &&
+		else if (sbdpd_profile_gram(old, band) && !sbdpd_profile_gram(profile, band) &&
 			 sbdpd_profile_set_gram(profile, band, sbdpd_profile_gram(old, band)))
 			return -errno;
-	for (unsigned int n = 0; keep_levels && (coeffs = sbdpd_profile_level(old, n, &level_db));
-	     n++)
-		if (sbdpd_profile_set_level(profile, level_db, coeffs))
+	for (unsigned int n = 0; keep_levels && n < sbdpd_profile_levels(old); n++) {
+		level = sbdpd_profile_level_correction(old, n, &level_db);
+		if (sbdpd_profile_set_level_correction(profile, level_db, level))
 			return -errno;
+	}
 	return 0;
 }
 
@@ -553,7 +359,7 @@ int sbdpd_profile_save_over(const struct sbdpd_profile *profile, const char *pat
 	if (!merged)
 		return -errno;
 	if (!sbdpd_profile_document(merged) && !sbdpd_output_is_stream(path))
-		root = sbdpd_json_load_document(path, FORMAT, VERSION);
+		root = sbdpd_json_load_document(path, FORMAT, NEWEST);
 	if (root) {
 		sbdpd_profile_set_document(merged, root);
 		old = read_profile(root);

@@ -123,7 +123,7 @@ TEST_F(unit, the_first_format_still_opens)
 TEST_F(unit, a_bad_profile_names_the_file_and_the_cause)
 {
 	static const struct { const char *from, *to, *cause; } edits[] = {
-		{ "\"version\": 1", "\"version\": 2", "newer than this release's" },
+		{ "\"version\": 1", "\"version\": 3", "newer than this release's" },
 		{ "sbdpd-profile", "sbdpd-amplifier", "another kind of file" },
 		{ "61440000", "0", "DAC rate is zero" },
 		{ "61440000", "61440000.5", "\"dac_rate_hz\" must be a whole number" },

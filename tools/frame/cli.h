@@ -41,6 +41,7 @@ enum cli_type {
  * @help: one phrase, with the default in brackets where there is one
  * @letter: the short form, if any
  * @required: it must be given, on the command line or in the config file
+ * @spurs: a list of sub-bands may name only spurs
  * @unit: what may follow a number; see sbdpd_number_parse()
  * @min: the lowest number allowed
  * @max: the highest; with both zero, any
@@ -53,6 +54,7 @@ struct cli_option {
 	const char *help;
 	char letter;
 	bool required;
+	bool spurs;
 	const char *unit;
 	double min;
 	double max;
@@ -82,6 +84,7 @@ struct cli_option {
 /* Stores the place of the chosen word in "first|second|third", from 0. */
 #define CLI_CHOICE(id, words, at, ...) \
 	CLI_OPTION(CHOICE, id, words, .to.uint = (at), .help = __VA_ARGS__)
+/* Stores a mask; "all" is SBDPD_SUBBANDS_ALL. */
 #define CLI_BANDS(id, at, ...) CLI_OPTION(BANDS, id, "BANDS", .to.uint = (at), .help = __VA_ARGS__)
 /* Calls @call for each use. It returns 0, or non-zero once it has printed why not. */
 #define CLI_EACH(id, shown, call, ...) \
@@ -175,7 +178,9 @@ struct cli_text {
 };
 
 struct cli_text cli_hz(double hz);
-struct cli_text cli_bands(uint32_t mask);	/* "im3+,im3-", or "none" */
+struct cli_text cli_bands(uint32_t mask);	/* "im3+,im3-", "all" or "none" */
+/* "carriers", "composite", "single" or "wide", as in a profile. */
+const char *cli_input_kind(const struct sbdpd_plan *plan);
 
 /* Refuses to send samples to a terminal, or to where --json prints. Returns an exit status. */
 int cli_check_sample_output(const char *path);

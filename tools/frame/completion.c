@@ -22,10 +22,12 @@ static const char tail[] =
 	"}\n"
 	"complete -o default -F _sbdpd sbdpd\n";
 
-static void print_band_names(void)
+static void print_band_names(bool spurs)
 {
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		printf("%s ", sbdpd_band_name(band));
+	for (unsigned int band = 0; band < (spurs ? SBDPD_BANDS : SBDPD_SUBBANDS); band++)
+		printf("%s ", sbdpd_subband_name(band));
+	if (!spurs)
+		fputs("all ", stdout);
 }
 
 static void print_values(const struct cli_command *command, const struct cli_option *option)
@@ -40,7 +42,7 @@ static void print_values(const struct cli_command *command, const struct cli_opt
 	}
 	fputs(") compopt +o default 2>/dev/null; words='", stdout);
 	if (option->type == CLI_TYPE_BANDS)
-		print_band_names();
+		print_band_names(option->spurs);
 	for (const char *at = option->value; option->type == CLI_TYPE_CHOICE && *at; at++)
 		putchar(*at == '|' ? ' ' : *at);
 	puts("' ;;");
@@ -61,7 +63,7 @@ static void print_command(const struct cli_command *command)
 	if (command->operands) {
 		fputs("\t\t[[ $word == -* ]] || words='", stdout);
 		if (strstr(command->operands, "BAND"))
-			print_band_names();
+			print_band_names(false);
 		fputs("'\n", stdout);
 	}
 	puts("\t\t;;");

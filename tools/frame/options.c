@@ -172,6 +172,20 @@ static int set_number(const struct cli_option *option, const char *where, const 
 	return CLI_OK;
 }
 
+static int set_bands(const struct cli_option *option, const char *where, const char *text)
+{
+	uint32_t mask = 0;
+
+	if (strcasecmp(text, "none") != 0 && sbdpd_subbands_parse(text, &mask))
+		return cli_usage("%s: %s", where, sbdpd_last_error());
+	if (option->spurs && mask & ~SBDPD_MASK_ALL)
+		return cli_usage("%s: it takes only spurs, im3+ to im11-, and not %s", where,
+				 cli_bands(mask == SBDPD_SUBBANDS_ALL ? mask :
+					   mask & ~SBDPD_MASK_ALL).text);
+	*option->to.uint = mask;
+	return CLI_OK;
+}
+
 static int set(const struct cli_option *option, const char *where, const char *text)
 {
 	int index;
@@ -191,11 +205,7 @@ static int set(const struct cli_option *option, const char *where, const char *t
 		*option->to.uint = index;
 		return CLI_OK;
 	case CLI_TYPE_BANDS:
-		if (!strcasecmp(text, "none"))
-			*option->to.uint = 0;
-		else if (sbdpd_mask_parse(text, option->to.uint))
-			return cli_usage("%s: %s", where, sbdpd_last_error());
-		return CLI_OK;
+		return set_bands(option, where, text);
 	case CLI_TYPE_EACH:
 		return option->to.each(text) ? CLI_USAGE : CLI_OK;
 	default:

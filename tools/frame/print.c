@@ -152,24 +152,37 @@ json_t *cli_json_bands(uint32_t mask)
 {
 	json_t *names = json_array();
 
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
 		if (mask >> band & 1)
-			json_array_append_new(names, json_string(sbdpd_band_name(band)));
+			json_array_append_new(names, json_string(sbdpd_subband_name(band)));
 	return names;
+}
+
+const char *cli_input_kind(const struct sbdpd_plan *plan)
+{
+	static const char *const names[] = {
+		[SBDPD_INPUT_CARRIERS] = "carriers", [SBDPD_INPUT_COMPOSITE] = "composite",
+		[SBDPD_INPUT_SINGLE] = "single", [SBDPD_INPUT_WIDE] = "wide",
+	};
+
+	return plan->input < ARRAY_SIZE(names) ? names[plan->input] : "unknown";
 }
 
 json_t *cli_json_plan(const struct sbdpd_plan *plan)
 {
-	json_t *oversampling = json_array();
+	json_t *offsets = json_array(), *widths = json_array(), *oversampling = json_array();
+	unsigned int carriers = sbdpd_plan_carriers(plan);
 
-	for (size_t pair = 0; pair < ARRAY_SIZE(plan->oversampling); pair++)
-		json_array_append_new(oversampling, json_integer(plan->oversampling[pair]));
-	return json_pack("{s:I, s:I, s:[i, i], s:[I, I], s:s, s:o, s:o}",
+	for (unsigned int c = 0; c < carriers; c++) {
+		json_array_append_new(offsets, json_integer(plan->offset_hz[c]));
+		json_array_append_new(widths, json_integer(plan->width_hz[c]));
+	}
+	for (size_t n = 0; n < (carriers == 2 ? ARRAY_SIZE(plan->oversampling) : 1); n++)
+		json_array_append_new(oversampling, json_integer(plan->oversampling[n]));
+	return json_pack("{s:I, s:I, s:o, s:o, s:s, s:o, s:o}",
 			 "dac_rate_hz", (json_int_t)plan->dac_rate_hz,
 			 "carrier_rate_hz", (json_int_t)plan->carrier_rate_hz,
-			 "offset_hz", plan->offset_hz[0], plan->offset_hz[1],
-			 "width_hz", (json_int_t)plan->width_hz[0], (json_int_t)plan->width_hz[1],
-			 "input", plan->input == SBDPD_INPUT_COMPOSITE ? "composite" : "carriers",
+			 "offset_hz", offsets, "width_hz", widths, "input", cli_input_kind(plan),
 			 "separate", cli_json_bands(plan->separate), "oversampling", oversampling);
 }
 
@@ -204,9 +217,11 @@ struct cli_text cli_bands(uint32_t mask)
 	struct cli_text out = { "none" };
 	size_t length = 0;
 
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+	if (mask == SBDPD_SUBBANDS_ALL)
+		return (struct cli_text){ "all" };
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
 		if (mask >> band & 1)
 			length += snprintf(out.text + length, sizeof(out.text) - length, "%s%s",
-					   length ? "," : "", sbdpd_band_name(band));
+					   length ? "," : "", sbdpd_subband_name(band));
 	return out;
 }

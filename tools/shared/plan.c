@@ -22,7 +22,8 @@ const struct cli_option cli_plan_options[] = {
 	CLI_HZ("carrier-rate", &carrier_rate_hz,
 	       "the rate at which the engine takes both carriers [the lowest that suits the files]",
 	       .max = UINT32_MAX),
-	CLI_BANDS("separate", &separate, "sub-bands that go to a DAC of their own [none]"),
+	CLI_BANDS("separate", &separate, "spurs that go to a DAC of their own [none]",
+		  .spurs = true),
 	CLI_END
 };
 

@@ -1,9 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Profiles: a plan with its coefficients and mask, and further sets by transmit level. */
+/*
+ * Profiles: a plan with its correction, and further corrections by transmit level. The calls at
+ * the end take and give &struct sbdpd_coeffs, which is a view of a correction.
+ */
 #ifndef SBDPD_PROFILE_H
 #define SBDPD_PROFILE_H
 
 #include <sbdpd/api.h>
+#include <sbdpd/correction.h>
 #include <sbdpd/params.h>
 
 #define SBDPD_MAX_LEVELS	64
@@ -11,29 +15,31 @@
 struct sbdpd_profile;
 
 /**
- * sbdpd_profile_new() - make a profile
+ * sbdpd_profile_new_correction() - make a profile
  * @plan: the plan, which is checked and copied
- * @coeffs: checked and copied; or NULL for no predistortion
+ * @correction: checked and copied; or NULL for no predistortion
  *
  * Return: the profile, or NULL.
  */
-SBDPD_API struct sbdpd_profile *sbdpd_profile_new(const struct sbdpd_plan *plan,
-						  const struct sbdpd_coeffs *coeffs);
+SBDPD_API struct sbdpd_profile *
+sbdpd_profile_new_correction(const struct sbdpd_plan *plan,
+			     const struct sbdpd_correction *correction);
 
 /**
- * sbdpd_profile_load() - read and check a profile of this or any earlier release
+ * sbdpd_profile_open() - read and check a profile of this or any earlier release
  * @path: the file, or "-"
  *
  * Return: the profile, or NULL; errno is ENOENT if there is no such file.
  */
-SBDPD_API struct sbdpd_profile *sbdpd_profile_load(const char *path);
+SBDPD_API struct sbdpd_profile *sbdpd_profile_open(const char *path);
 
 /**
  * sbdpd_profile_save() - write a profile, so that the file is always whole
  * @profile: the profile
  * @path: the file, or "-"
  *
- * A profile that was loaded keeps the keys that this release does not know.
+ * A profile that was loaded keeps the keys that this release does not know. The file is of
+ * version 1 whenever that can hold it.
  *
  * Return: 0, or a negative errno value.
  */
@@ -78,8 +84,8 @@ SBDPD_API double sbdpd_profile_dac_rate(const struct sbdpd_profile *profile);
 /**
  * sbdpd_profile_match() - check that a profile's coefficients hold under a plan
  * @profile: the profile
- * @plan: a checked plan, in which only the kind of input may differ, and the rates by what
- *	sbdpd_rate_ratio() allows
+ * @plan: a checked plan, in which the same carriers may come as another kind of input, and the
+ *	rates may differ by what sbdpd_rate_ratio() allows
  *
  * Return: 0, or -EINVAL with a message that names the first difference.
  */
@@ -87,10 +93,80 @@ SBDPD_API int sbdpd_profile_match(const struct sbdpd_profile *profile,
 				  const struct sbdpd_plan *plan);
 
 /**
+ * sbdpd_profile_correction() - the correction to apply
+ * @profile: the profile
+ *
+ * Return: the correction, which the profile owns.
+ */
+SBDPD_API const struct sbdpd_correction *
+sbdpd_profile_correction(const struct sbdpd_profile *profile);
+
+/**
+ * sbdpd_profile_set_correction() - change the correction to apply
+ * @profile: the profile
+ * @correction: checked and copied
+ *
+ * Return: 0, or -EINVAL.
+ */
+SBDPD_API int sbdpd_profile_set_correction(struct sbdpd_profile *profile,
+					   const struct sbdpd_correction *correction);
+
+/**
+ * sbdpd_profile_levels() - how many transmit levels have a correction of their own
+ * @profile: the profile
+ *
+ * Return: up to %SBDPD_MAX_LEVELS.
+ */
+SBDPD_API unsigned int sbdpd_profile_levels(const struct sbdpd_profile *profile);
+
+/**
+ * sbdpd_profile_level_correction() - one transmit level's correction
+ * @profile: the profile
+ * @index: from 0, in order of rising level
+ * @level_db: NULL, or receives the level
+ *
+ * Return: the correction, valid until the levels change; NULL past the last.
+ */
+SBDPD_API const struct sbdpd_correction *
+sbdpd_profile_level_correction(const struct sbdpd_profile *profile, unsigned int index,
+			       double *level_db);
+
+/**
+ * sbdpd_profile_set_level_correction() - add, replace or remove one transmit level's correction
+ * @profile: the profile
+ * @level_db: the key, kept to 0.01 dB
+ * @correction: checked and copied; NULL removes the level
+ *
+ * Return: 0, -EINVAL, -ENOMEM, or -ENOSPC past %SBDPD_MAX_LEVELS.
+ */
+SBDPD_API int sbdpd_profile_set_level_correction(struct sbdpd_profile *profile, double level_db,
+						 const struct sbdpd_correction *correction);
+
+/**
+ * sbdpd_profile_new() - make a profile from a view
+ * @plan: the plan, which is checked and copied
+ * @coeffs: checked and copied; or NULL for no predistortion
+ *
+ * Return: the profile, or NULL.
+ */
+SBDPD_API struct sbdpd_profile *sbdpd_profile_new(const struct sbdpd_plan *plan,
+						  const struct sbdpd_coeffs *coeffs);
+
+/**
+ * sbdpd_profile_load() - open a profile of two carriers, all of which views can hold
+ * @path: the file, or "-"
+ *
+ * Return: the profile, or NULL; errno is ENOENT if there is no such file, and EOVERFLOW if it
+ * holds more.
+ */
+SBDPD_API struct sbdpd_profile *sbdpd_profile_load(const char *path);
+
+/**
  * sbdpd_profile_coeffs() - the coefficients and mask to apply
  * @profile: the profile
  *
- * Return: the coefficients.
+ * Return: the coefficients; or NULL, with errno EOVERFLOW, if the view cannot hold the correction.
+ * That is never so after sbdpd_profile_new() or sbdpd_profile_load().
  */
 SBDPD_API const struct sbdpd_coeffs *sbdpd_profile_coeffs(const struct sbdpd_profile *profile);
 
@@ -105,20 +181,13 @@ SBDPD_API int sbdpd_profile_set_coeffs(struct sbdpd_profile *profile,
 				       const struct sbdpd_coeffs *coeffs);
 
 /**
- * sbdpd_profile_levels() - how many transmit levels have coefficients of their own
- * @profile: the profile
- *
- * Return: up to %SBDPD_MAX_LEVELS.
- */
-SBDPD_API unsigned int sbdpd_profile_levels(const struct sbdpd_profile *profile);
-
-/**
  * sbdpd_profile_level() - one transmit level's coefficients
  * @profile: the profile
  * @index: from 0, in order of rising level
  * @level_db: NULL, or receives the level
  *
- * Return: the coefficients, valid until the levels change; NULL past the last.
+ * Return: the coefficients, valid until the levels change; NULL past the last, or as for
+ * sbdpd_profile_coeffs().
  */
 SBDPD_API const struct sbdpd_coeffs *sbdpd_profile_level(const struct sbdpd_profile *profile,
 							 unsigned int index, double *level_db);
