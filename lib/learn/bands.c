@@ -7,7 +7,8 @@
 #include "core/error.h"
 #include "learn/bands.h"
 #include "learn/options.h"
-#include "learn/weights.h"
+#include "learn/peaks.h"
+#include "learn/views.h"
 
 int sbdpd_bands_init(struct sbdpd_bands *bands, struct sbdpd_radio *radio,
 		     const struct sbdpd_learn_options *options, bool watch)
@@ -21,7 +22,8 @@ int sbdpd_bands_init(struct sbdpd_bands *bands, struct sbdpd_radio *radio,
 		*o = *options;
 	err = sbdpd_options_settle(o, plan) ?:
 	      sbdpd_probe_init(&bands->probe, radio, limits, o->capture_s) ?:
-	      sbdpd_radio_get(radio, &bands->coeffs);
+	      sbdpd_radio_get_correction(radio, &bands->correction) ?:
+	      sbdpd_views_admit(o->flags, &bands->correction);
 	bands->watched = watch && limits ? sbdpd_plan_bands(plan) & ~o->mask : 0;
 	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++) {
 		if (!((o->mask | bands->watched) >> band & 1))
@@ -53,12 +55,32 @@ void sbdpd_bands_forget(struct sbdpd_bands *bands)
 	}
 }
 
+void sbdpd_bands_take_over(struct sbdpd_bands *bands, const struct sbdpd_profile *profile)
+{
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
+		struct sbdpd_size size = sbdpd_terms_size(&bands->correction.band[band], band);
+		const struct sbdpd_gram *gram = profile ? sbdpd_profile_gram(profile, band) : NULL;
+		struct sbdpd_band_state *state = bands->state[band];
+
+		if (!state || !size.order)
+			continue;
+		if (gram)
+			state->model.prior = *gram;
+		else
+			sbdpd_prior_assume(&state->model.prior, bands->probe.plan, band);
+		if (!bands->options.order && !bands->options.limits)
+			state->model.size.order = size.order;
+		if (!bands->options.taps)
+			state->model.size.taps = size.taps;
+	}
+}
+
 unsigned int sbdpd_bands_next(const struct sbdpd_bands *bands, unsigned int band)
 {
-	do
-		band = (band + 1) % SBDPD_BANDS;
-	while (!bands->state[band]);
-	return band;
+	for (unsigned int i = 1; i <= SBDPD_BANDS; i++)
+		if (bands->state[(band + i) % SBDPD_BANDS])
+			return (band + i) % SBDPD_BANDS;
+	return SBDPD_BANDS;
 }
 
 void sbdpd_bands_event(const struct sbdpd_bands *bands, enum sbdpd_event_kind kind,
@@ -93,14 +115,14 @@ void sbdpd_bands_retry(struct sbdpd_bands *bands, unsigned int band, int trouble
 int sbdpd_bands_follow_peak(struct sbdpd_bands *bands)
 {
 	const struct sbdpd_carrier_stats *stats = &bands->probe.stats;
-	uint32_t peak[2];
+	uint32_t peak[2] = { 0 };
 	bool passed = false;
 
-	for (unsigned int c = 0; c < 2; c++) {
-		passed |= stats->peak[c] * SBDPD_FULL_SCALE > 1.01 * bands->coeffs.peak[c];
-		peak[c] = (uint32_t)fmax(bands->coeffs.peak[c], sbdpd_peak_for(stats, c));
+	for (unsigned int c = 0; c < sbdpd_plan_carriers(bands->probe.plan); c++) {
+		passed |= stats->peak[c] * SBDPD_FULL_SCALE > 1.01 * bands->correction.peak[c];
+		peak[c] = (uint32_t)fmax(bands->correction.peak[c], sbdpd_peak_for(stats, c));
 	}
-	return passed ? sbdpd_coeffs_move_peak(&bands->coeffs, bands->probe.plan, peak) ?: 1 : 0;
+	return passed ? sbdpd_move_peaks(&bands->correction, bands->probe.plan, peak) ?: 1 : 0;
 }
 
 void sbdpd_bands_read(struct sbdpd_bands *bands, unsigned int band)
@@ -190,11 +212,11 @@ static void announce_order(const struct sbdpd_bands *bands, unsigned int band, u
 }
 
 void sbdpd_bands_set(struct sbdpd_bands *bands, unsigned int band,
-		     const struct sbdpd_band_coeffs *coeffs, double step_power)
+		     const struct sbdpd_band_terms *terms, double step_power)
 {
-	announce_order(bands, band, coeffs->order);
-	bands->coeffs.band[band] = *coeffs;
-	bands->coeffs.mask |= 1U << band;
+	announce_order(bands, band, sbdpd_terms_size(terms, band).order);
+	bands->correction.band[band] = *terms;
+	bands->correction.mask |= 1U << band;
 	bands->state[band]->report.outcome = SBDPD_OUTCOME_LEARNT;
 	note_step(bands, band, step_power);
 }
@@ -210,10 +232,10 @@ void sbdpd_bands_turn_off(struct sbdpd_bands *bands, unsigned int band,
 		sbdpd_bands_event(bands, SBDPD_EVENT_QUIET, band,
 				  "%s: the spur is below the receiver's noise of %.1f dBc; left off",
 				  sbdpd_band_name(band), state->report.after.noise_dbc);
-	if (bands->coeffs.mask >> band & 1)
+	if (bands->correction.mask >> band & 1)
 		note_step(bands, band, state->uncancelled);
-	bands->coeffs.mask &= ~(1U << band);
-	bands->coeffs.band[band] = (struct sbdpd_band_coeffs){ 0 };
+	bands->correction.mask &= ~(1U << band);
+	bands->correction.band[band] = (struct sbdpd_band_terms){ 0 };
 	state->model.average.captures = 0;
 	state->guard.armed = false;
 	state->report.outcome = outcome;
@@ -240,5 +262,5 @@ int sbdpd_bands_revert(struct sbdpd_bands *bands, unsigned int band)
 	note_step(bands, band, guard->own_steps * guard->own_steps);
 	state->report.outcome = guard->on ? SBDPD_OUTCOME_LEARNT : SBDPD_OUTCOME_NO_GAIN;
 	state->model.average.captures = 0;
-	return sbdpd_guard_restore(guard, bands->probe.plan, &bands->coeffs, band);
+	return sbdpd_guard_restore(guard, bands->probe.plan, &bands->correction, band);
 }

@@ -6,6 +6,7 @@
 #include "learn/fit.h"
 #include "learn/judge.h"
 #include "learn/probe.h"
+#include "learn/weights.h"
 
 /**
  * struct sbdpd_band_state - one sub-band that is being learnt
@@ -39,17 +40,19 @@ struct sbdpd_band_state {
  * struct sbdpd_bands - a radio whose coefficients are being adapted
  * @options: with the defaults filled in, apart from @air_s
  * @probe: the radio
- * @coeffs: what the next capture sends
+ * @correction: what the next capture sends
  * @watched: sub-bands that are only measured, for the limits' sake
  * @last_trouble: of the last capture, if that was reported
- * @state: for the sub-bands in the options' mask and @watched; the others are NULL
+ * @affords: NULL, or is asked before a basis grows whether the engine may run @candidate
+ * @state: for the spurs in the options' mask and @watched; the others are NULL
  */
 struct sbdpd_bands {
 	struct sbdpd_learn_options options;
 	struct sbdpd_probe probe;
-	struct sbdpd_coeffs coeffs;
+	struct sbdpd_correction correction;
 	uint32_t watched;
 	int last_trouble;
+	bool (*affords)(const struct sbdpd_bands *bands, const struct sbdpd_correction *candidate);
 	struct sbdpd_band_state *state[SBDPD_BANDS];
 };
 
@@ -64,16 +67,19 @@ void sbdpd_bands_release(struct sbdpd_bands *bands);
 /* Drops what the captures so far have said, as when the coefficients are replaced. */
 void sbdpd_bands_forget(struct sbdpd_bands *bands);
 
-/* The sub-band after @band in the mask, going round. */
+/* Goes on from the correction's terms, and from the signal that @profile, or NULL, has for them. */
+void sbdpd_bands_take_over(struct sbdpd_bands *bands, const struct sbdpd_profile *profile);
+
+/* The spur after @band in the mask, going round; %SBDPD_BANDS if the mask has none. */
 unsigned int sbdpd_bands_next(const struct sbdpd_bands *bands, unsigned int band);
 
 /* The size in use, with order 0 if @band is off. */
 static inline struct sbdpd_size sbdpd_bands_size(const struct sbdpd_bands *bands, unsigned int band)
 {
-	const struct sbdpd_band_coeffs *coeffs = &bands->coeffs.band[band];
+	struct sbdpd_size size = sbdpd_terms_size(&bands->correction.band[band], band);
 
-	return (struct sbdpd_size){ bands->coeffs.mask >> band & 1 ? coeffs->order : 0,
-				    coeffs->taps };
+	size.order *= bands->correction.mask >> band & 1;
+	return size;
 }
 
 /* NULL for a sub-band that has not been measured. */
@@ -109,7 +115,7 @@ void sbdpd_bands_record(struct sbdpd_bands *bands, const struct sbdpd_equations 
 
 /* The three ways in which a sub-band's coefficients change. */
 void sbdpd_bands_set(struct sbdpd_bands *bands, unsigned int band,
-		     const struct sbdpd_band_coeffs *coeffs, double step_power);
+		     const struct sbdpd_band_terms *terms, double step_power);
 void sbdpd_bands_turn_off(struct sbdpd_bands *bands, unsigned int band,
 			  enum sbdpd_outcome outcome);
 int sbdpd_bands_revert(struct sbdpd_bands *bands, unsigned int band);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/error.h"
 #include "dsp/resample.h"
@@ -23,6 +24,10 @@ int sbdpd_raise_carrier(const struct sbdpd_plan *plan, const struct sbdpd_captur
 	float complex *in;
 	int err = 0;
 
+	if (carrier >= sbdpd_plan_carriers(plan)) {
+		memset(out, 0, count * factor * sizeof(*out));
+		return 0;
+	}
 	if (factor == 1) {
 		sbdpd_from_ci16(capture->carriers + 2 * carrier, 4, out, count);
 		return 0;
@@ -57,8 +62,8 @@ static void sum_blocks(struct sbdpd_carrier_stats *stats, float complex *const x
 			sum[c] += power[c];
 			squares[c] += power[c] * power[c];
 		}
-		both += sqrt(power[0] * power[1]);
-		both_squares += power[0] * power[1];
+		both += sqrt(power[0] * power[!stats->alone]);
+		both_squares += power[0] * power[!stats->alone];
 	}
 	for (int c = 0; c < 2; c++) {
 		stats->power[c] = sum[c] / (double)blocks;
@@ -105,10 +110,10 @@ static int raise_carriers(struct sbdpd_carrier_stats *stats, const struct sbdpd_
 			  float complex *x[2])
 {
 	size_t count = capture->carrier_samples * factor, edge = (size_t)EDGE_SAMPLES * factor;
-	double narrowest_hz = fmin(plan->width_hz[0], plan->width_hz[1]);
+	double narrowest_hz = fmin(plan->width_hz[0], plan->width_hz[1] ?: plan->width_hz[0]);
 	double block_s = fmax(BLOCK_S, 50 / narrowest_hz);
 
-	*stats = (struct sbdpd_carrier_stats){ 0 };
+	*stats = (struct sbdpd_carrier_stats){ .alone = sbdpd_plan_carriers(plan) == 1 };
 	for (unsigned int c = 0; c < 2; c++) {
 		int err;
 
@@ -132,10 +137,11 @@ static void count_drives(struct sbdpd_census *census, const struct sbdpd_plan *p
 			 const struct sbdpd_capture *capture, float complex *const x[2])
 {
 	size_t factor = plan->oversampling[0], edge = EDGE_SAMPLES * factor;
+	unsigned int last = sbdpd_plan_carriers(plan) - 1;
 	double period_s = 1.0 / plan->carrier_rate_hz / (double)factor;
 
 	for (size_t n = edge; n + edge < capture->carrier_samples * factor; n++) {
-		float product = sbdpd_norm(x[0][n]) * sbdpd_norm(x[1][n]);
+		float product = sbdpd_norm(x[0][n]) * sbdpd_norm(x[last][n]);
 
 		census->seconds[sbdpd_drive(product)] += period_s;
 		if (product > census->strongest_product) {
@@ -170,6 +176,7 @@ void sbdpd_carrier_stats_merge(struct sbdpd_carrier_stats *stats,
 	stats->active_power = fmax(stats->active_power, more->active_power);
 	stats->duty += share * (more->duty - stats->duty);
 	stats->has_line |= more->has_line;
+	stats->alone = more->alone;
 }
 
 uint32_t sbdpd_peak_for(const struct sbdpd_carrier_stats *stats, unsigned int carrier)
@@ -183,6 +190,8 @@ bool sbdpd_carriers_silent(const struct sbdpd_carrier_stats *stats)
 	double a = stats->power[0], b = stats->power[1];
 	double u_power = stats->u_power[SBDPD_IM3_UPPER] + stats->u_power[SBDPD_IM3_LOWER];
 
+	if (stats->alone)
+		return a < SILENT_POWER;
 	return fmin(a, b) < SILENT_POWER || u_power < 1e-3 * a * b * (a + b);
 }
 

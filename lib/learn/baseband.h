@@ -8,6 +8,7 @@
 
 #include <sbdpd/plan.h>
 #include <sbdpd/radio.h>
+#include <sbdpd/terms.h>
 
 #include "dsp/vector.h"
 
@@ -41,6 +42,7 @@ struct sbdpd_census {
 
 /**
  * struct sbdpd_carrier_stats - how strong the carriers are, in units of the DAC's full scale
+ * @alone: the plan has one carrier, so the second's figures and those of the spurs are 0
  * @power: each carrier's mean power
  * @active_power: both carriers' power while they are on
  * @peak: each carrier's largest magnitude, between its samples too
@@ -49,6 +51,7 @@ struct sbdpd_census {
  * @has_line: a carrier or a spur has a spectral line at its centre, as a tone does
  */
 struct sbdpd_carrier_stats {
+	bool alone;
 	double power[2];
 	double active_power;
 	double peak[2];

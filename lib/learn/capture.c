@@ -92,13 +92,13 @@ int sbdpd_capture_band(struct sbdpd_observation *o, struct sbdpd_radio *radio,
 		.plan = sbdpd_radio_plan(radio),
 		.band = pilot->band,
 		.place = sent->place,
-		.on = sent->coeffs->mask >> pilot->band & 1,
+		.on = sent->correction->mask >> pilot->band & 1,
 		.pilot_amplitude = ldexp(pilot->amplitude, -SBDPD_WEIGHT_BITS),
 	};
-	result = sbdpd_radio_set(radio, sent->coeffs, pilot) ?:
+	result = sbdpd_radio_set_correction(radio, sent->correction, pilot) ?:
 		 sbdpd_capture_record(&o->capture, radio,
 				      sbdpd_place_request(&o->place, o->band, sent->duration_s)) ?:
-		 sbdpd_baseband_init(&o->reference, o->plan, sent->coeffs->peak, pilot,
+		 sbdpd_baseband_init(&o->reference, o->plan, sent->correction->peak, pilot,
 				     &o->capture);
 	if (result)
 		return result;

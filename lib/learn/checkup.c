@@ -89,14 +89,14 @@ static int note_noise(struct examination *exam, const struct sbdpd_visit *visit)
 
 static void note_spur(struct examination *exam, struct sbdpd_visit *visit)
 {
-	const struct sbdpd_coeffs *coeffs = &exam->bands.coeffs;
+	const struct sbdpd_correction *correction = &exam->bands.correction;
 	unsigned int band = visit->observation.band;
 	double carriers = visit->powers.carriers;
 	int skew_samples = visit->signal.shift_samples;
 	struct sbdpd_equations eq;
 
 	sbdpd_equations_init(&eq, &visit->signal, visit->powers,
-			     &exam->bands.probe.band[band].scale, coeffs, band);
+			     &exam->bands.probe.band[band].scale, correction, band);
 	if (sbdpd_spur_is_below_noise(&eq, visit->observation.on))
 		return;
 	exam->has_spur = true;
@@ -172,7 +172,7 @@ static void conclude(const struct examination *exam, bool whole)
 
 static int examine(struct examination *exam, uint32_t mask)
 {
-	struct sbdpd_coeffs original = exam->bands.coeffs;
+	struct sbdpd_correction original = exam->bands.correction;
 	unsigned int first = (unsigned int)__builtin_ctz(mask);
 	int result = sbdpd_sample_begin(&exam->bands, first);
 
@@ -192,6 +192,7 @@ struct sbdpd_checkup *sbdpd_checkup_new_feedback(struct sbdpd_radio *radio, doub
 	const struct sbdpd_plan *plan = sbdpd_radio_plan(radio);
 	struct sbdpd_learn_options options = {
 		.mask = ((IM3_BANDS | plan->separate) & sbdpd_plan_bands(plan)) ?: IM3_BANDS,
+		.flags = SBDPD_LEARN_ANY_TERMS,
 	};
 	struct examination exam = { .found = sbdpd_findings_new(), .lead_s = lead_s };
 	int err = exam.found ? 0 : -ENOMEM;

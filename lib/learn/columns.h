@@ -6,7 +6,10 @@
 #ifndef SBDPD_LEARN_COLUMNS_H
 #define SBDPD_LEARN_COLUMNS_H
 
+#include <sbdpd/correction.h>
+
 #include "dsp/fft.h"
+#include "engine/correction.h"
 #include "learn/baseband.h"
 
 #define SBDPD_MAX_WEIGHTS	(SBDPD_MAX_TAPS * SBDPD_MAX_TERMS)

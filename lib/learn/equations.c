@@ -15,7 +15,7 @@ static void change_to(const struct sbdpd_equations *eq, const double complex *we
 
 void sbdpd_equations_init(struct sbdpd_equations *eq, struct sbdpd_error_signal *signal,
 			  struct sbdpd_powers powers, const struct sbdpd_scale *scale,
-			  const struct sbdpd_coeffs *coeffs, unsigned int band)
+			  const struct sbdpd_correction *correction, unsigned int band)
 {
 	struct sbdpd_columns *columns = &signal->columns;
 
@@ -26,8 +26,8 @@ void sbdpd_equations_init(struct sbdpd_equations *eq, struct sbdpd_error_signal 
 		.band = band,
 		.size = sbdpd_shape_size(columns->shape),
 	};
-	if (coeffs->mask >> band & 1)
-		sbdpd_weights_read(&coeffs->band[band], band, columns->shape, eq->sent);
+	if (correction->mask >> band & 1)
+		sbdpd_weights_read(&correction->band[band], columns->shape, eq->sent);
 	sbdpd_columns_correlate(columns, signal->e, eq->cross);
 	eq->uncancelled = fmax(sbdpd_equations_error(eq, no_weights) - powers.noise, 0);
 }

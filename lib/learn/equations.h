@@ -36,7 +36,7 @@ struct sbdpd_equations {
 
 void sbdpd_equations_init(struct sbdpd_equations *eq, struct sbdpd_error_signal *signal,
 			  struct sbdpd_powers powers, const struct sbdpd_scale *scale,
-			  const struct sbdpd_coeffs *coeffs, unsigned int band);
+			  const struct sbdpd_correction *correction, unsigned int band);
 
 struct sbdpd_subspace sbdpd_equations_subspace(const struct sbdpd_equations *eq,
 					       enum sbdpd_basis basis, struct sbdpd_size size);

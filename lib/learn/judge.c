@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "learn/judge.h"
+#include "learn/peaks.h"
 #include "learn/weights.h"
 
 /* As powers: 1 dB, and the 5 dB by which what is left of a spur varies along a signal. */
@@ -44,7 +45,7 @@ static enum verdict compare(struct sbdpd_guard *guard, double spur, double u_pow
 	return UNSURE;
 }
 
-bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
+bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_correction *correction,
 		 const struct sbdpd_equations *eq, const struct sbdpd_tally *tally)
 {
 	const struct sbdpd_baseband *reference = eq->signal->reference;
@@ -61,9 +62,9 @@ bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
 	} else if (verdict == BETTER) {
 		*guard = (struct sbdpd_guard){
 			.armed = true,
-			.on = coeffs->mask >> eq->band & 1,
-			.coeffs = coeffs->band[eq->band],
-			.peak = { coeffs->peak[0], coeffs->peak[1] },
+			.on = correction->mask >> eq->band & 1,
+			.terms = correction->band[eq->band],
+			.peak = { correction->peak[0], correction->peak[1] },
 			.tally = *tally,
 			.spur = eq->powers.spur,
 			.ratio = spur / u_power,
@@ -75,10 +76,11 @@ bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
 }
 
 int sbdpd_guard_restore(struct sbdpd_guard *guard, const struct sbdpd_plan *plan,
-			struct sbdpd_coeffs *coeffs, unsigned int band)
+			struct sbdpd_correction *correction, unsigned int band)
 {
-	coeffs->band[band] = guard->coeffs;
-	coeffs->mask = (coeffs->mask & ~(1U << band)) | (uint32_t)guard->on << band;
+	correction->band[band] = guard->terms;
+	correction->mask = (correction->mask & ~(1U << band)) | (uint32_t)guard->on << band;
 	guard->own_steps = 0;
-	return sbdpd_weights_move_peak(&coeffs->band[band], plan, band, guard->peak, coeffs->peak);
+	return sbdpd_terms_move_peaks(&correction->band[band], plan, band, guard->peak,
+				      correction->peak);
 }

@@ -20,7 +20,7 @@
  * struct sbdpd_guard - one sub-band's last good coefficients
  * @armed: there are good coefficients
  * @on: they had the sub-band on
- * @coeffs: the coefficients
+ * @terms: the coefficients
  * @peak: the peaks that they go with
  * @tally: the spur under them
  * @spur: its power
@@ -34,7 +34,7 @@
 struct sbdpd_guard {
 	bool armed;
 	bool on;
-	struct sbdpd_band_coeffs coeffs;
+	struct sbdpd_band_terms terms;
 	uint32_t peak[2];
 	struct sbdpd_tally tally;
 	double spur;
@@ -48,12 +48,12 @@ struct sbdpd_guard {
 
 void sbdpd_guard_reset(struct sbdpd_guard *guard);
 
-/* Returns whether @coeffs, under which @eq and @tally were taken, may stay. */
-bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_coeffs *coeffs,
+/* Returns whether @correction, under which @eq and @tally were taken, may stay. */
+bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_correction *correction,
 		 const struct sbdpd_equations *eq, const struct sbdpd_tally *tally);
 
-/* Puts the good coefficients back into @coeffs. Returns 0 or -ENOMEM. */
+/* Puts the good coefficients back into @correction. Returns 0 or -ENOMEM. */
 int sbdpd_guard_restore(struct sbdpd_guard *guard, const struct sbdpd_plan *plan,
-			struct sbdpd_coeffs *coeffs, unsigned int band);
+			struct sbdpd_correction *correction, unsigned int band);
 
 #endif

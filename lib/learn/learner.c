@@ -8,24 +8,15 @@
 #include "core/error.h"
 #include "dsp/vector.h"
 #include "learn/loop.h"
+#include "learn/pace.h"
 #include "learn/sample.h"
-
-/* The default time on air for each sub-band, in captures; more where noise is the limit. */
-#define FEW_CAPTURES	6.4
-#define MANY_CAPTURES	19.5
-#define PATIENCE_S	0.8
-#define NOISY_DBC_HZ	(-135)
-/* Captures of no use do not cut learning shorter than this many rounds of steps. */
-#define MIN_ROUNDS	4
-#define MAX_REVERTS	3
-/* A step of this share of a spur's power, in another sub-band, may move it by a decibel. */
-#define TELLING_STEP	0.2
+#include "learn/views.h"
 
 /**
  * struct sbdpd_learner - one run of learning
  * @bands: the radio and the sub-bands
  * @original: what the radio had before
- * @history: by sub-band, what its report points to
+ * @views: what the released calls point to
  * @band: the sub-band to visit next
  * @round: counts from 0
  * @waiting: sub-bands that go on when the first round ends
@@ -35,8 +26,8 @@
  */
 struct sbdpd_learner {
 	struct sbdpd_bands bands;
-	struct sbdpd_coeffs original;
-	struct sbdpd_learn_point *history[SBDPD_BANDS];
+	struct sbdpd_correction original;
+	struct sbdpd_views views;
 	unsigned int band;
 	unsigned int round;
 	uint32_t waiting;
@@ -62,26 +53,29 @@ struct sbdpd_learner *sbdpd_learner_new(struct sbdpd_radio *radio,
 	struct sbdpd_learner *learner = calloc(1, sizeof(*learner));
 	int err = learner ? sbdpd_bands_init(&learner->bands, radio, options, false) :
 			    sbdpd_no_memory();
-	struct sbdpd_coeffs *coeffs;
+	struct sbdpd_correction *correction;
 	bool others = false;
 
+	if (!err && sbdpd_bands_next(&learner->bands, 0) == SBDPD_BANDS)
+		err = sbdpd_fail(EINVAL, "the sub-bands to learn include no spur");
 	if (err) {
 		sbdpd_learner_free(learner);
 		errno = -err;
 		return NULL;
 	}
-	coeffs = &learner->bands.coeffs;
-	learner->original = *coeffs;
-	coeffs->mask &= ~learner->bands.options.mask;
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		if (learner->bands.state[band])
-			coeffs->band[band] = (struct sbdpd_band_coeffs){ 0 };
-		others |= coeffs->band[band].order != 0;
+	correction = &learner->bands.correction;
+	learner->original = *correction;
+	correction->mask &= ~(learner->bands.options.mask & SBDPD_MASK_ALL);
+	for (unsigned int band = 0; band < SBDPD_IM1; band++) {
+		if (band < SBDPD_BANDS && learner->bands.state[band])
+			correction->band[band] = (struct sbdpd_band_terms){ 0 };
+		others |= correction->band[band].count != 0;
 	}
 	for (unsigned int c = 0; c < 2 && !others; c++)
-		coeffs->peak[c] = 0;
+		correction->peak[c] = 0;
 	learner->band = sbdpd_bands_next(&learner->bands, SBDPD_BANDS - 1);
 	learner->result = 1;
+	sbdpd_views_update(&learner->views, correction);
 	return learner;
 }
 
@@ -91,52 +85,14 @@ void sbdpd_learner_free(struct sbdpd_learner *learner)
 		return;
 	if (learner->result > 0 && learner->touched)
 		sbdpd_probe_leave(&learner->bands.probe, &learner->original, 0);
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		free(learner->history[band]);
+	sbdpd_views_release(&learner->views);
 	sbdpd_bands_release(&learner->bands);
 	free(learner);
 }
 
 static bool is_on(const struct sbdpd_learner *learner, unsigned int band)
 {
-	return learner->bands.coeffs.mask >> band & 1;
-}
-
-/* A spur that was left alone is worth another visit once the others may have moved it. */
-static bool needs_visit(const struct sbdpd_learner *learner, unsigned int band)
-{
-	const struct sbdpd_band_state *state = learner->bands.state[band];
-
-	if (state->guard.reverts >= MAX_REVERTS ||
-	    (state->report.outcome == SBDPD_OUTCOME_QUIET && !state->report.points))
-		return false;
-	if (is_on(learner, band) || state->report.outcome == SBDPD_OUTCOME_NONE ||
-	    state->report.outcome == SBDPD_OUTCOME_NO_GAIN)
-		return true;
-	return pow(state->model.disturbance, 2) >
-	       TELLING_STEP * (state->powers.spur + state->powers.noise);
-}
-
-/* A poor receiver's noise, averaged over one capture, comes within 50 dB of the spur. */
-static bool is_noisy(const struct sbdpd_band_state *state)
-{
-	const struct sbdpd_powers *p = &state->powers;
-
-	return p->noise > p->spur &&
-	       sbdpd_db(p->noise / p->carriers / state->after.width_hz) > NOISY_DBC_HZ &&
-	       state->model.average.noise_variance > 1e-5 * state->uncancelled;
-}
-
-/* The last step was small beside what is left, or beside any use. */
-static bool is_settled(const struct sbdpd_learner *learner, unsigned int band)
-{
-	const struct sbdpd_band_state *state = learner->bands.state[band];
-	double left = state->powers.spur > state->powers.noise / 4 ? state->powers.spur : 0;
-
-	if (!is_on(learner, band))
-		return !needs_visit(learner, band);
-	return learner->round >= MIN_ROUNDS &&
-	       state->step_power < fmax(0.02 * left, 1e-6 * state->uncancelled);
+	return learner->bands.correction.mask >> band & 1;
 }
 
 static bool time_to_check(const struct sbdpd_learner *learner)
@@ -146,19 +102,14 @@ static bool time_to_check(const struct sbdpd_learner *learner)
 	bool settled = true;
 
 	for_each_band(learner) {
-		const struct sbdpd_band_state *state = bands->state[band];
-		bool patient = bands->options.flags & SBDPD_LEARN_FREE_AIR || is_noisy(state);
-
-		settled &= is_settled(learner, band);
-		spent_s += state->report.air_s;
-		round_s += needs_visit(learner, band) ? capture_s : 0;
-		allowed_s += bands->options.air_s ?:
-			     fmax(FEW_CAPTURES * capture_s,
-				  patient ? fmin(MANY_CAPTURES * capture_s, PATIENCE_S) : 0);
+		settled &= sbdpd_is_settled(bands, band, learner->round);
+		spent_s += bands->state[band]->report.air_s;
+		round_s += sbdpd_needs_visit(bands, band) ? capture_s : 0;
+		allowed_s += sbdpd_allowed_air_s(bands, band);
 	}
 	if (settled || !round_s)
 		return true;
-	if (!bands->options.air_s && learner->round < MIN_ROUNDS)
+	if (!bands->options.air_s && learner->round < SBDPD_MIN_ROUNDS)
 		return false;
 	return spent_s + 2 * round_s > allowed_s * (1 + 1e-9);
 }
@@ -229,7 +180,7 @@ static int finish(struct sbdpd_learner *learner)
 			return err;
 	}
 	return diagnose_nothing_learnt(learner) ?:
-	       sbdpd_probe_leave(&bands->probe, &bands->coeffs, 0);
+	       sbdpd_probe_leave(&bands->probe, &bands->correction, 0);
 }
 
 /* The first round's steps reach the air together, and only then disturb each other. */
@@ -238,7 +189,7 @@ static void release_first_steps(struct sbdpd_learner *learner)
 	struct sbdpd_bands *bands = &learner->bands;
 	double moves = 0;
 
-	bands->coeffs.mask |= learner->waiting;
+	bands->correction.mask |= learner->waiting;
 	for_each_band(learner)
 		moves += sqrt(bands->state[band]->step_power);
 	for_each_band(learner) {
@@ -263,29 +214,8 @@ static int advance(struct sbdpd_learner *learner)
 		if (!learner->round++)
 			release_first_steps(learner);
 		learner->checking = time_to_check(learner);
-	} while (!needs_visit(learner, learner->band));
+	} while (!sbdpd_needs_visit(&learner->bands, learner->band));
 	return 1;
-}
-
-static int record(struct sbdpd_learner *learner, const struct sbdpd_visit *visit)
-{
-	const struct sbdpd_coeffs *coeffs = &learner->bands.coeffs;
-	struct sbdpd_band_report *report = &learner->bands.state[learner->band]->report;
-	struct sbdpd_learn_point *history;
-
-	history = reallocarray(learner->history[learner->band], report->points + 1,
-			       sizeof(*history));
-	if (!history)
-		return sbdpd_no_memory();
-	learner->history[learner->band] = history;
-	report->history = history;
-	history[report->points++] = (struct sbdpd_learn_point){
-		.air_s = report->air_s,
-		.level_dbc = sbdpd_db(visit->powers.spur / visit->powers.carriers),
-		.peak = { coeffs->peak[0], coeffs->peak[1] },
-		.coeffs = coeffs->band[learner->band],
-	};
-	return 0;
 }
 
 static int use_capture(struct sbdpd_learner *learner, struct sbdpd_visit *visit)
@@ -295,14 +225,15 @@ static int use_capture(struct sbdpd_learner *learner, struct sbdpd_visit *visit)
 	int result = sbdpd_bands_follow_peak(bands);
 
 	if (!result)
-		result = record(learner, visit);
+		result = sbdpd_views_record(&learner->views, bands, learner->band,
+					    &visit->powers);
 	if (!result)
 		result = sbdpd_loop_adapt(bands, visit, !learner->checking);
 	if (result)
 		return result;
 	if (!learner->round) {
-		learner->waiting |= bands->coeffs.mask & bit;
-		bands->coeffs.mask &= ~bit;
+		learner->waiting |= bands->correction.mask & bit;
+		bands->correction.mask &= ~bit;
 	}
 	return advance(learner);
 }
@@ -357,10 +288,10 @@ int sbdpd_learner_step(struct sbdpd_learner *learner)
 	if (!learner->result)
 		return 0;
 	learner->result = visit_band(learner);
-	if (learner->result >= 0)
-		return learner->result;
-	learner->bands.coeffs = learner->original;
-	if (learner->touched)
+	if (learner->result < 0)
+		learner->bands.correction = learner->original;
+	sbdpd_views_update(&learner->views, &learner->bands.correction);
+	if (learner->result < 0 && learner->touched)
 		sbdpd_probe_leave(&learner->bands.probe, &learner->original, learner->result);
 	return learner->result;
 }
@@ -375,9 +306,14 @@ int sbdpd_learner_run(struct sbdpd_learner *learner)
 	return result;
 }
 
-const struct sbdpd_coeffs *sbdpd_learner_coeffs(const struct sbdpd_learner *learner)
+const struct sbdpd_correction *sbdpd_learner_correction(const struct sbdpd_learner *learner)
 {
-	return &learner->bands.coeffs;
+	return &learner->bands.correction;
+}
+
+const struct sbdpd_views *sbdpd_learner_views(const struct sbdpd_learner *learner)
+{
+	return &learner->views;
 }
 
 const struct sbdpd_band_report *sbdpd_learner_report(const struct sbdpd_learner *learner,
@@ -395,12 +331,13 @@ const struct sbdpd_reading *sbdpd_learner_reading(const struct sbdpd_learner *le
 struct sbdpd_profile *sbdpd_learner_profile(const struct sbdpd_learner *learner)
 {
 	const struct sbdpd_bands *bands = &learner->bands;
-	struct sbdpd_profile *profile = sbdpd_profile_new(bands->probe.plan, &bands->coeffs);
+	struct sbdpd_profile *profile;
 
+	profile = sbdpd_profile_new_correction(bands->probe.plan, &bands->correction);
 	for_each_band(learner) {
 		if (profile && is_on(learner, band) &&
 		    sbdpd_prior_save(&bands->state[band]->model.prior, profile, band,
-				     bands->coeffs.peak)) {
+				     bands->correction.peak)) {
 			sbdpd_profile_free(profile);
 			return NULL;
 		}

@@ -37,11 +37,11 @@ int sbdpd_loop_begin(struct sbdpd_bands *bands, unsigned int band)
 static struct sbdpd_sync_setup expectations(const struct sbdpd_bands *bands, unsigned int band)
 {
 	struct sbdpd_size size = bands->state[band]->model.size;
-	bool unaligned = (bands->probe.plan->separate & ~bands->coeffs.mask) >> band & 1;
+	bool unaligned = (bands->probe.plan->separate & ~bands->correction.mask) >> band & 1;
 	struct sbdpd_sync_setup setup = {
 		.last = bands->probe.band[band].response,
 		.shape = sbdpd_options_shape(&bands->options, band, size,
-					     &bands->coeffs.band[band]),
+					     sbdpd_terms_size(&bands->correction.band[band], band)),
 		.spur_taps = unaligned ? size.taps : 0,
 	};
 
@@ -79,7 +79,7 @@ static int observe(struct sbdpd_bands *bands, unsigned int band, enum sbdpd_purp
 	struct sbdpd_probe *probe = &bands->probe;
 	struct sbdpd_probe_band *known = &probe->band[band];
 	double share = purpose == SBDPD_TO_CHECK ? 1 - 1.5 * SBDPD_NOISE_SHARE : 1;
-	struct sbdpd_transmission sent = sbdpd_probe_next(probe, band, &bands->coeffs, share);
+	struct sbdpd_transmission sent = sbdpd_probe_next(probe, band, &bands->correction, share);
 	int result;
 
 	result = sbdpd_capture_band(&visit->observation, probe->radio, &sent);
@@ -148,10 +148,10 @@ static int fit_and_step(struct sbdpd_bands *bands, const struct sbdpd_equations 
 		return 0;
 	}
 
-	result = sbdpd_step_towards(&step, &bands->coeffs.band[eq->band], fit.weights, fit.size,
-				    mu, eq);
+	result = sbdpd_step_towards(&step, &bands->correction.band[eq->band], fit.weights,
+				    fit.size, mu, eq);
 	if (result > 0)
-		sbdpd_bands_set(bands, eq->band, &step.coeffs, step.power);
+		sbdpd_bands_set(bands, eq->band, &step.terms, step.power);
 	return result < 0 ? result : 0;
 }
 
@@ -163,9 +163,9 @@ int sbdpd_loop_adapt(struct sbdpd_bands *bands, struct sbdpd_visit *visit, bool 
 	int err = 0;
 
 	sbdpd_equations_init(&eq, &visit->signal, visit->powers, &bands->probe.band[band].scale,
-			     &bands->coeffs, band);
+			     &bands->correction, band);
 	sbdpd_bands_record(bands, &eq);
-	if (!sbdpd_judge(&state->guard, &bands->coeffs, &eq, &state->after))
+	if (!sbdpd_judge(&state->guard, &bands->correction, &eq, &state->after))
 		err = sbdpd_bands_revert(bands, band);
 	else if (step)
 		err = fit_and_step(bands, &eq);

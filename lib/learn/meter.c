@@ -5,17 +5,19 @@
 #include "core/error.h"
 #include "learn/loop.h"
 #include "learn/sample.h"
+#include "learn/views.h"
 
 struct sbdpd_meter {
 	struct sbdpd_bands bands;
 };
 
-struct sbdpd_meter *sbdpd_meter_new(struct sbdpd_radio *radio, const struct sbdpd_limits *limits,
-				    double duration_s)
+struct sbdpd_meter *sbdpd_meter_new_flags(struct sbdpd_radio *radio,
+					  const struct sbdpd_limits *limits, double duration_s,
+					  uint32_t flags)
 {
 	struct sbdpd_learn_options options = {
 		.mask = sbdpd_plan_bands(sbdpd_radio_plan(radio)),
-		.flags = SBDPD_LEARN_WATCH_LIMITS,
+		.flags = flags | SBDPD_LEARN_WATCH_LIMITS,
 		.capture_s = duration_s,
 		.limits = limits,
 	};
@@ -55,12 +57,14 @@ int sbdpd_meter_measure(struct sbdpd_meter *meter, uint32_t mask)
 {
 	struct sbdpd_bands *bands = &meter->bands;
 	struct sbdpd_plan plan = *bands->probe.plan;
-	struct sbdpd_coeffs original;
-	int err = sbdpd_plan_check(&plan, mask) ?: sbdpd_radio_get(bands->probe.radio, &original);
+	struct sbdpd_correction original;
+	int err = sbdpd_plan_check(&plan, mask) ?:
+		  sbdpd_radio_get_correction(bands->probe.radio, &original) ?:
+		  sbdpd_views_admit(bands->options.flags, &original);
 
 	if (err || !mask)
 		return err;
-	bands->coeffs = original;
+	bands->correction = original;
 	bands->probe.failures = 0;
 	err = begin(bands, (unsigned int)__builtin_ctz(mask));
 	if (err)

@@ -29,6 +29,7 @@ static int settle_rule(struct sbdpd_learn_options *o)
 
 int sbdpd_options_settle(struct sbdpd_learn_options *o, const struct sbdpd_plan *plan)
 {
+	bool any = o->flags & SBDPD_LEARN_ANY_TERMS;
 	struct sbdpd_plan checked = *plan;
 	int err;
 
@@ -36,7 +37,8 @@ int sbdpd_options_settle(struct sbdpd_learn_options *o, const struct sbdpd_plan 
 		if (o->reserved[i])
 			return sbdpd_fail(EINVAL,
 					  "a reserved option is set; zero the options first");
-	if (o->flags & ~(SBDPD_LEARN_FREE_AIR | SBDPD_LEARN_GROW | SBDPD_LEARN_WATCH_LIMITS))
+	if (o->flags & ~(SBDPD_LEARN_FREE_AIR | SBDPD_LEARN_GROW | SBDPD_LEARN_WATCH_LIMITS |
+			 SBDPD_LEARN_ANY_TERMS))
 		return sbdpd_fail(EINVAL, "an unknown flag is set; zero the options first");
 	if (o->basis > SBDPD_BASIS_PAPER)
 		return sbdpd_fail(EINVAL, "there is no such basis");
@@ -51,10 +53,14 @@ int sbdpd_options_settle(struct sbdpd_learn_options *o, const struct sbdpd_plan 
 		return err;
 	if (o->flags & SBDPD_LEARN_WATCH_LIMITS)
 		o->limits = NULL;
+	if (!o->mask && any && sbdpd_plan_carriers(plan) == 1)
+		o->mask = sbdpd_plan_subbands(plan);
 	if (!o->mask && o->limits)
 		o->mask = sbdpd_plan_bands(plan);
 	o->mask = o->mask ?: 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER;
-	return sbdpd_plan_check(&checked, o->mask) ?: settle_rule(o);
+	if (!any && o->mask > SBDPD_MASK_ALL && o->mask <= SBDPD_SUBBANDS_ALL)
+		return sbdpd_fail(EINVAL, "sub-bands beside the spurs need SBDPD_LEARN_ANY_TERMS");
+	return sbdpd_plan_check_subbands(&checked, o->mask) ?: settle_rule(o);
 }
 
 static unsigned int larger(unsigned int a, unsigned int b)
@@ -74,15 +80,14 @@ struct sbdpd_size sbdpd_options_size(const struct sbdpd_learn_options *o,
 }
 
 struct sbdpd_shape sbdpd_options_shape(const struct sbdpd_learn_options *o, unsigned int band,
-				       struct sbdpd_size size,
-				       const struct sbdpd_band_coeffs *sent)
+				       struct sbdpd_size size, struct sbdpd_size sent)
 {
 	bool all_orders = sbdpd_may_grow_order(o) || SBDPD_BAND_ORDER(band) >= DEFAULT_ORDER;
 	unsigned int order = all_orders ? SBDPD_MAX_ORDER : DEFAULT_ORDER;
 	unsigned int taps = sbdpd_may_grow_taps(o) ? SBDPD_MAX_TAPS : DEFAULT_TAPS;
 
 	return (struct sbdpd_shape){
-		.terms = sbdpd_terms(band, larger(order, larger(size.order, sent->order))),
-		.taps = larger(taps, larger(size.taps, sent->taps)),
+		.terms = sbdpd_terms(band, larger(order, larger(size.order, sent.order))),
+		.taps = larger(taps, larger(size.taps, sent.taps)),
 	};
 }

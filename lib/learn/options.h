@@ -19,8 +19,7 @@ struct sbdpd_size sbdpd_options_size(const struct sbdpd_learn_options *options,
 
 /* A basis that tells @band's spur from noise, and holds @sent, @size and all that may grow. */
 struct sbdpd_shape sbdpd_options_shape(const struct sbdpd_learn_options *options, unsigned int band,
-				       struct sbdpd_size size,
-				       const struct sbdpd_band_coeffs *sent);
+				       struct sbdpd_size size, struct sbdpd_size sent);
 
 static inline bool sbdpd_may_grow_order(const struct sbdpd_learn_options *options)
 {

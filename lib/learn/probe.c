@@ -20,12 +20,14 @@ int sbdpd_probe_init(struct sbdpd_probe *probe, struct sbdpd_radio *radio,
 		     const struct sbdpd_limits *limits, double duration_s)
 {
 	const struct sbdpd_plan *plan = sbdpd_radio_plan(radio);
-	double width_hz = fmin(sbdpd_plan_band(plan, SBDPD_IM3_UPPER).width_hz,
-			       sbdpd_plan_band(plan, SBDPD_IM3_LOWER).width_hz);
-	double rate_hz = sbdpd_plan_band(plan, SBDPD_BANDS - 1).working_rate_hz;
+	bool one = sbdpd_plan_carriers(plan) == 1;
+	struct sbdpd_band_info widest = sbdpd_plan_subband(plan, one ? SBDPD_IM1 : SBDPD_BANDS - 1);
+	double width_hz = one ? 3.0 * plan->width_hz[0] :
+				fmin(sbdpd_plan_band(plan, SBDPD_IM3_UPPER).width_hz,
+				     sbdpd_plan_band(plan, SBDPD_IM3_LOWER).width_hz);
 	double least_s = fmax(fmin(MANY_INDEPENDENT / width_hz, SLOW_S),
 			      FEW_INDEPENDENT / width_hz);
-	double most_s = fmax(fmin(MAX_DURATION_S, MAX_WORKING_SAMPLES / rate_hz),
+	double most_s = fmax(fmin(MAX_DURATION_S, MAX_WORKING_SAMPLES / widest.working_rate_hz),
 			     MANY_INDEPENDENT / width_hz);
 
 	*probe = (struct sbdpd_probe){
@@ -108,11 +110,11 @@ static struct sbdpd_pilot next_pilot(struct sbdpd_probe *probe, unsigned int ban
 }
 
 struct sbdpd_transmission sbdpd_probe_next(struct sbdpd_probe *probe, unsigned int band,
-					   const struct sbdpd_coeffs *coeffs, double share)
+					   const struct sbdpd_correction *correction, double share)
 {
 	struct sbdpd_transmission next = {
-		.coeffs = coeffs,
-		.pilot = next_pilot(probe, band, coeffs->peak),
+		.correction = correction,
+		.pilot = next_pilot(probe, band, correction->peak),
 		.place = sbdpd_band_place(probe->plan, band, &probe->tuning),
 		.duration_s = share * probe->duration_s,
 	};
@@ -139,17 +141,17 @@ int sbdpd_probe_count(struct sbdpd_probe *probe, int result)
 	return result;
 }
 
-int sbdpd_probe_leave(struct sbdpd_probe *probe, const struct sbdpd_coeffs *coeffs, int err)
+int sbdpd_probe_leave(struct sbdpd_probe *probe, const struct sbdpd_correction *correction, int err)
 {
 	char cause[1024];
 
 	if (!err)
-		return sbdpd_radio_set(probe->radio, coeffs, NULL);
+		return sbdpd_radio_set_correction(probe->radio, correction, NULL);
 	/* Someone else has changed the coefficients, and theirs stand. */
 	if (err == -EAGAIN)
 		return err;
 	snprintf(cause, sizeof(cause), "%s", sbdpd_last_error());
-	if (sbdpd_radio_set(probe->radio, coeffs, NULL))
+	if (sbdpd_radio_set_correction(probe->radio, correction, NULL))
 		return sbdpd_fail(-err, "%s (and the coefficients could not be put back)", cause);
 	return sbdpd_fail(-err, "%s", cause);
 }

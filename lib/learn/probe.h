@@ -86,7 +86,7 @@ void sbdpd_probe_aim(struct sbdpd_probe *probe, size_t stretch);
 
 /* The next capture, of @share of the usual length, which this counts as time on air. */
 struct sbdpd_transmission sbdpd_probe_next(struct sbdpd_probe *probe, unsigned int band,
-					   const struct sbdpd_coeffs *coeffs, double share);
+					   const struct sbdpd_correction *correction, double share);
 
 /* Counts a capture's @result, an &enum sbdpd_trouble or an error, and returns it. */
 int sbdpd_probe_count(struct sbdpd_probe *probe, int result);
@@ -103,7 +103,8 @@ static inline bool sbdpd_probe_gives_up(const struct sbdpd_probe *probe)
 	return probe->failures > 0.99;
 }
 
-/* Sends @coeffs with no pilot. Returns @err, whose message it keeps, or else the radio's error. */
-int sbdpd_probe_leave(struct sbdpd_probe *probe, const struct sbdpd_coeffs *coeffs, int err);
+/* Sends @correction with no pilot. Returns @err, with its message, or else the radio's error. */
+int sbdpd_probe_leave(struct sbdpd_probe *probe, const struct sbdpd_correction *correction,
+		      int err);
 
 #endif

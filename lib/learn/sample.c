@@ -18,8 +18,8 @@ int sbdpd_sample_begin(struct sbdpd_bands *bands, unsigned int band)
 	do
 		result = sbdpd_loop_begin(bands, band);
 	while (result > 0 && !sbdpd_probe_gives_up(&bands->probe));
-	for (unsigned int c = 0; c < 2 && !bands->coeffs.mask; c++)
-		bands->coeffs.peak[c] = sbdpd_peak_for(&bands->probe.stats, c);
+	for (unsigned int c = 0; c < 2 && !(bands->correction.mask & ((1U << SBDPD_IM1) - 1)); c++)
+		bands->correction.peak[c] = sbdpd_peak_for(&bands->probe.stats, c);
 	return result;
 }
 

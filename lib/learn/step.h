@@ -11,11 +11,11 @@
 
 /**
  * struct sbdpd_step - a sub-band's next coefficients
- * @coeffs: the coefficients
+ * @terms: the coefficients
  * @power: |Phi (w - w0)|^2, the power of the change in the injection
  */
 struct sbdpd_step {
-	struct sbdpd_band_coeffs coeffs;
+	struct sbdpd_band_terms terms;
 	double power;
 };
 
@@ -23,7 +23,7 @@ struct sbdpd_step {
  * From @sent towards @weights, which have @size. Returns 1 with @step filled in, 0 if a weight
  * would not fit the engine's format, or -EDOM if the delay would not.
  */
-int sbdpd_step_towards(struct sbdpd_step *step, const struct sbdpd_band_coeffs *sent,
+int sbdpd_step_towards(struct sbdpd_step *step, const struct sbdpd_band_terms *sent,
 		       const double complex *weights, struct sbdpd_size size, double mu,
 		       const struct sbdpd_equations *eq);
 

@@ -8,6 +8,7 @@
 #include "dsp/vector.h"
 #include "learn/loop.h"
 #include "learn/tracking.h"
+#include "learn/views.h"
 
 /* A spur's level is logged when it has moved this far, short of being enough down. */
 #define LOGGED_MOVE_DB	6
@@ -16,60 +17,45 @@
 #define MAX_REVERTS	4
 
 static int resume(struct sbdpd_tracker *tracker, const struct sbdpd_plan *plan,
-		  const struct sbdpd_profile *from, uint32_t *mask)
+		  const struct sbdpd_profile *from, uint32_t flags, uint32_t *mask)
 {
 	int err = from ? sbdpd_profile_match(from, plan) : 0;
 
 	if (err)
 		return err;
-	tracker->checked = from ? *sbdpd_profile_coeffs(from) : tracker->original;
+	tracker->checked = from ? *sbdpd_profile_correction(from) : tracker->original;
 	tracker->profile = from ? sbdpd_profile_copy(from) :
-				  sbdpd_profile_new(plan, &tracker->checked);
+				  sbdpd_profile_new_correction(plan, &tracker->checked);
 	if (!tracker->profile)
 		return -errno;
 	*mask = tracker->checked.mask;
-	for (unsigned int i = 0; from && i < sbdpd_profile_levels(from); i++)
-		*mask |= sbdpd_profile_level(from, i, NULL)->mask;
-	return 0;
-}
+	for (unsigned int i = 0; from && i < sbdpd_profile_levels(from); i++) {
+		const struct sbdpd_correction *set = sbdpd_profile_level_correction(from, i, NULL);
 
-/* Goes on from the coefficients' orders and taps, and from the signal that they suit. */
-static void take_over(struct sbdpd_bands *bands, const struct sbdpd_profile *profile)
-{
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		const struct sbdpd_band_coeffs *coeffs = &bands->coeffs.band[band];
-		const struct sbdpd_gram *gram = profile ? sbdpd_profile_gram(profile, band) : NULL;
-
-		if (!bands->state[band] || !coeffs->order)
-			continue;
-		if (gram)
-			bands->state[band]->model.prior = *gram;
-		else
-			sbdpd_prior_assume(&bands->state[band]->model.prior, bands->probe.plan,
-					   band);
-		if (!bands->options.order && !bands->options.limits)
-			bands->state[band]->model.size.order = coeffs->order;
-		if (!bands->options.taps)
-			bands->state[band]->model.size.taps = coeffs->taps;
+		err = err ?: sbdpd_views_admit(flags, set);
+		*mask |= set->mask;
 	}
+	return err ?: sbdpd_views_admit(flags, &tracker->checked);
 }
 
 static int set_up(struct sbdpd_tracker *tracker, struct sbdpd_radio *radio,
 		  struct sbdpd_learn_options options, const struct sbdpd_profile *from)
 {
 	uint32_t mask = 0;
-	int err = sbdpd_radio_get(radio, &tracker->original);
+	int err = sbdpd_radio_get_correction(radio, &tracker->original);
 
 	if (!err)
-		err = resume(tracker, sbdpd_radio_plan(radio), from, &mask);
+		err = resume(tracker, sbdpd_radio_plan(radio), from, options.flags, &mask);
 	if (!options.mask && (!options.limits || options.flags & SBDPD_LEARN_WATCH_LIMITS))
 		options.mask = mask;
 	if (!err)
 		err = sbdpd_bands_init(&tracker->bands, radio, &options, true);
 	if (err)
 		return err;
-	tracker->bands.coeffs = tracker->checked;
-	take_over(&tracker->bands, from);
+	if (sbdpd_bands_next(&tracker->bands, 0) == SBDPD_BANDS)
+		return sbdpd_fail(EINVAL, "the sub-bands to track include no spur");
+	tracker->bands.correction = tracker->checked;
+	sbdpd_bands_take_over(&tracker->bands, from);
 	tracker->band = sbdpd_bands_next(&tracker->bands, SBDPD_BANDS - 1);
 	tracker->power_dbfs = NAN;
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
@@ -144,7 +130,7 @@ static int use_capture(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit)
 {
 	struct sbdpd_bands *bands = &tracker->bands;
 	struct sbdpd_band_state *state = bands->state[tracker->band];
-	struct sbdpd_coeffs sent = bands->coeffs;
+	struct sbdpd_correction sent = bands->correction;
 	unsigned int reverts = state->guard.reverts;
 	int err = sbdpd_loop_adapt(bands, visit, !(bands->watched >> tracker->band & 1));
 	bool reverted = state->guard.reverts > reverts;
@@ -156,8 +142,8 @@ static int use_capture(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit)
 	/* Coefficients that no step improves, time after time, are not to be trusted either. */
 	if (reverted && state->guard.reverts >= MAX_REVERTS)
 		sbdpd_bands_turn_off(bands, tracker->band, SBDPD_OUTCOME_NO_GAIN);
-	if (reverted || !(bands->coeffs.mask >> tracker->band & 1))
-		sent = bands->coeffs;
+	if (reverted || !(bands->correction.mask >> tracker->band & 1))
+		sent = bands->correction;
 	err = state->guard.unexplained_ratio ? 0 : sbdpd_tracking_store(tracker, &sent);
 	tracker->band = sbdpd_bands_next(bands, tracker->band);
 	return err ?: 1;
@@ -243,30 +229,31 @@ static int visit_band(struct sbdpd_tracker *tracker)
 	sbdpd_visit_release(&visit);
 	if (result < 0)
 		return result;
-	return sbdpd_probe_leave(&bands->probe, &bands->coeffs, 0) ?: result;
+	return sbdpd_probe_leave(&bands->probe, &bands->correction, 0) ?: result;
 }
 
 /* Goes on from the radio's coefficients, which someone else has changed, or may have. */
 static int give_way(struct sbdpd_tracker *tracker, bool surely)
 {
 	struct sbdpd_bands *bands = &tracker->bands;
-	struct sbdpd_coeffs theirs;
-	int err = sbdpd_radio_get(bands->probe.radio, &theirs);
+	struct sbdpd_correction theirs;
+	int err = sbdpd_radio_get_correction(bands->probe.radio, &theirs) ?:
+		  sbdpd_views_admit(bands->options.flags, &theirs);
 
 	if (err || (!surely && !memcmp(&theirs, &tracker->original, sizeof(theirs))))
 		return err;
-	tracker->held |= theirs.mask ? bands->coeffs.mask : SBDPD_MASK_ALL;
+	tracker->held |= theirs.mask ? bands->correction.mask : SBDPD_SUBBANDS_ALL;
 	tracker->held &= ~theirs.mask;
-	tracker->raised = (tracker->raised | ~bands->coeffs.mask) & theirs.mask;
+	tracker->raised = (tracker->raised | ~bands->correction.mask) & theirs.mask;
 	tracker->original = theirs;
 	tracker->checked = theirs;
 	tracker->touched = false;
-	bands->coeffs = theirs;
+	bands->correction = theirs;
 	sbdpd_bands_forget(bands);
-	take_over(bands, tracker->profile);
+	sbdpd_bands_take_over(bands, tracker->profile);
 	sbdpd_bands_event(bands, SBDPD_EVENT_ORDER, tracker->band,
 			  "the coefficients or the mask were changed from outside; what was turned off stays off");
-	return sbdpd_profile_set_coeffs(tracker->profile, &theirs);
+	return sbdpd_profile_set_correction(tracker->profile, &theirs);
 }
 
 int sbdpd_tracker_step(struct sbdpd_tracker *tracker)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <errno.h>
 
+#include "learn/peaks.h"
 #include "learn/tracking.h"
-#include "learn/weights.h"
 
 /* Transmit powers this close count as one. */
 #define SAME_POWER_DB	0.6
@@ -11,18 +11,19 @@
 /* As a power: a constant envelope, with room for a filter's ripple. */
 #define STEADY_CREST	1.6
 
-static const struct sbdpd_coeffs *nearest_set(const struct sbdpd_profile *profile,
-					      double power_dbfs, double *set_dbfs)
+static const struct sbdpd_correction *nearest_set(const struct sbdpd_profile *profile,
+						  double power_dbfs, double *set_dbfs)
 {
-	const struct sbdpd_coeffs *nearest = NULL;
+	const struct sbdpd_correction *nearest = NULL;
 
 	*set_dbfs = INFINITY;
 	for (unsigned int i = 0; i < sbdpd_profile_levels(profile); i++) {
 		double db;
-		const struct sbdpd_coeffs *coeffs = sbdpd_profile_level(profile, i, &db);
+		const struct sbdpd_correction *set;
 
+		set = sbdpd_profile_level_correction(profile, i, &db);
 		if (fabs(db - power_dbfs) < fabs(*set_dbfs - power_dbfs)) {
-			nearest = coeffs;
+			nearest = set;
 			*set_dbfs = db;
 		}
 	}
@@ -44,22 +45,22 @@ static bool is_idling(const struct sbdpd_tracker *tracker)
 }
 
 /* A stored set has no say over what someone else has turned off, or on. */
-static int take_set(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *stored)
+static int take_set(struct sbdpd_tracker *tracker, const struct sbdpd_correction *stored)
 {
-	struct sbdpd_coeffs *coeffs = &tracker->bands.coeffs, next = *stored;
+	struct sbdpd_correction *correction = &tracker->bands.correction, next = *stored;
 	int err = 0;
 
-	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++) {
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS && !err; band++) {
 		if (!(tracker->raised >> band & 1) || next.mask >> band & 1)
 			continue;
-		next.band[band] = coeffs->band[band];
-		next.mask |= coeffs->mask & 1U << band;
-		err = sbdpd_weights_move_peak(&next.band[band], tracker->bands.probe.plan, band,
-					      coeffs->peak, next.peak);
+		next.band[band] = correction->band[band];
+		next.mask |= correction->mask & 1U << band;
+		err = sbdpd_terms_move_peaks(&next.band[band], tracker->bands.probe.plan, band,
+					     correction->peak, next.peak);
 	}
 	next.mask &= ~tracker->held;
 	if (!err)
-		*coeffs = next;
+		*correction = next;
 	return err;
 }
 
@@ -69,7 +70,8 @@ int sbdpd_tracking_follow_power(struct sbdpd_tracker *tracker)
 	const struct sbdpd_carrier_stats *stats = &bands->probe.stats;
 	const uint32_t peak[2] = { sbdpd_peak_for(stats, 0), sbdpd_peak_for(stats, 1) };
 	double power_dbfs = sbdpd_db(stats->active_power), set_dbfs;
-	const struct sbdpd_coeffs *stored = nearest_set(tracker->profile, power_dbfs, &set_dbfs);
+	const struct sbdpd_correction *stored =
+		nearest_set(tracker->profile, power_dbfs, &set_dbfs);
 	bool known = fabs(set_dbfs - power_dbfs) <= SAME_POWER_DB;
 	bool first = isnan(tracker->power_dbfs);
 	int err;
@@ -86,12 +88,12 @@ int sbdpd_tracking_follow_power(struct sbdpd_tracker *tracker)
 		return err;
 	/* Peaks far above the carriers would waste the engine's bits. */
 	if (!known && !first)
-		err = sbdpd_coeffs_move_peak(&bands->coeffs, bands->probe.plan, peak);
+		err = sbdpd_move_peaks(&bands->correction, bands->probe.plan, peak);
 	else
 		err = sbdpd_bands_follow_peak(bands);
 	if (err < 0)
 		return err;
-	tracker->checked = bands->coeffs;
+	tracker->checked = bands->correction;
 	tracker->switched = !first;
 	sbdpd_bands_forget(bands);
 	sbdpd_bands_event(bands, SBDPD_EVENT_POWER, tracker->band,
@@ -100,20 +102,21 @@ int sbdpd_tracking_follow_power(struct sbdpd_tracker *tracker)
 	return 1;
 }
 
-int sbdpd_tracking_store(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *sent)
+int sbdpd_tracking_store(struct sbdpd_tracker *tracker, const struct sbdpd_correction *sent)
 {
-	struct sbdpd_coeffs *checked = &tracker->checked;
+	struct sbdpd_correction *checked = &tracker->checked;
 	uint32_t bit = 1U << tracker->band;
-	int err = sbdpd_coeffs_move_peak(checked, tracker->bands.probe.plan, sent->peak);
+	int err = sbdpd_move_peaks(checked, tracker->bands.probe.plan, sent->peak);
 
 	checked->band[tracker->band] = sent->band[tracker->band];
 	checked->mask = (checked->mask & ~bit) | (sent->mask & bit);
 	if (!err)
-		err = sbdpd_profile_set_coeffs(tracker->profile, checked);
+		err = sbdpd_profile_set_correction(tracker->profile, checked);
 	if (!err)
 		err = sbdpd_prior_save(&tracker->bands.state[tracker->band]->model.prior,
 				       tracker->profile, tracker->band, checked->peak);
 	if (!err)
-		err = sbdpd_profile_set_level(tracker->profile, tracker->power_dbfs, checked);
+		err = sbdpd_profile_set_level_correction(tracker->profile, tracker->power_dbfs,
+							 checked);
 	return err == -ENOSPC ? 0 : err;
 }

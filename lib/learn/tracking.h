@@ -28,8 +28,8 @@
 struct sbdpd_tracker {
 	struct sbdpd_bands bands;
 	struct sbdpd_profile *profile;
-	struct sbdpd_coeffs original;
-	struct sbdpd_coeffs checked;
+	struct sbdpd_correction original;
+	struct sbdpd_correction checked;
 	unsigned int band;
 	double power_dbfs;
 	double logged_dbc[SBDPD_BANDS];
@@ -47,6 +47,6 @@ struct sbdpd_tracker {
 int sbdpd_tracking_follow_power(struct sbdpd_tracker *tracker);
 
 /* Keeps the visited sub-band of @sent, which a capture has checked, in the profile. */
-int sbdpd_tracking_store(struct sbdpd_tracker *tracker, const struct sbdpd_coeffs *sent);
+int sbdpd_tracking_store(struct sbdpd_tracker *tracker, const struct sbdpd_correction *sent);
 
 #endif

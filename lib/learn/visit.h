@@ -16,13 +16,13 @@
 
 /**
  * struct sbdpd_transmission - what to send, and how to look at it
- * @coeffs: the coefficients
+ * @correction: the coefficients
  * @pilot: the pilot, which names the sub-band
  * @place: where the receiver shows that
  * @duration_s: how long to look
  */
 struct sbdpd_transmission {
-	const struct sbdpd_coeffs *coeffs;
+	const struct sbdpd_correction *correction;
 	struct sbdpd_pilot pilot;
 	struct sbdpd_place place;
 	double duration_s;

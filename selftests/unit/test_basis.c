@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The paper's basis against its printed tables, and weights against a change of peak. */
 #include <math.h>
+#include <string.h>
 
 #include "learn/basis.h"
+#include "learn/peaks.h"
 #include "learn/weights.h"
 #include "setup.h"
 
@@ -53,31 +55,36 @@ TEST_F(unit, paper_basis_matches_the_printed_tables)
 	}
 }
 
-/* The injection for real carriers of these sizes in counts, as params.h defines it. */
-static double complex inject(const struct sbdpd_coeffs *coeffs, double near, double far)
+/* The injection for steady, real carriers of these sizes in counts, as terms.h defines it. */
+static double complex inject(const struct sbdpd_correction *correction, unsigned int band,
+			     double near, double far)
 {
-	struct sbdpd_shape shape = { sbdpd_terms(SBDPD_IM3_UPPER, 9), 1 };
-	double complex weights[SBDPD_MAX_TERMS], g = 0;
-	double term[SBDPD_MAX_TERMS];
+	const struct sbdpd_band_terms *terms = &correction->band[band];
+	const uint32_t *peak = correction->peak;
+	double power = pow(hypot(near, far) / hypot(peak[0], peak[1]), 2);
+	double complex g = 0;
 
-	near /= coeffs->peak[0];
-	far /= coeffs->peak[1];
-	sbdpd_weights_read(&coeffs->band[SBDPD_IM3_UPPER], SBDPD_IM3_UPPER, shape, weights);
-	sbdpd_monomials(near * near, far * far, shape.terms, term);
-	for (unsigned int i = 0; i < shape.terms; i++)
-		g += weights[i] * term[i];
-	return near * near * far * g;
+	near /= peak[band == SBDPD_IM1 ? SBDPD_PEAK_OF_SUM : band & 1];
+	far /= peak[!(band & 1)];
+	if (band == SBDPD_IM1)
+		power = near * near;
+	for (const struct sbdpd_basis_term *t = terms->term; t < terms->term + terms->count; t++)
+		g += (t->weight.re + I * t->weight.im) * pow(near, t->near_power) *
+		     pow(far, t->far_power) * (t->smoothing ? power : 1);
+	return near * pow(near * far, sbdpd_band_k(band)) * g;
 }
 
-static struct sbdpd_coeffs moved_to(const struct sbdpd_coeffs *coeffs, uint32_t near, uint32_t far)
+static struct sbdpd_correction moved_to(const struct sbdpd_correction *correction, uint32_t first,
+					uint32_t second, uint32_t sum)
 {
 	struct sbdpd_plan plan = { 61440000, 1920000, { 5000000, -5000000 },
 				   .width_hz = { 1080000, 1080000 } };
-	const uint32_t peak[2] = { near, far };
-	struct sbdpd_coeffs moved = *coeffs;
+	const uint32_t peak[2] = { first, second };
+	struct sbdpd_correction moved = *correction;
 
 	ASSERT_EQ(sbdpd_plan_check(&plan, 0), 0);
-	ASSERT_EQ(sbdpd_coeffs_move_peak(&moved, &plan, peak), 0);
+	ASSERT_EQ(sbdpd_move_peaks(&moved, &plan, peak), 0);
+	ASSERT_EQ(sbdpd_move_peak_of_sum(&moved, &plan, sum), 0);
 	return moved;
 }
 
@@ -85,18 +92,40 @@ TEST_F(unit, new_peaks_keep_the_injection_and_do_not_extrapolate)
 {
 	struct sbdpd_coeffs coeffs = { .peak = { 8000, 9000 },
 				       .band = { { .order = 9, .taps = 1 } } };
-	struct sbdpd_coeffs moved;
+	struct sbdpd_correction old, moved;
 	double edge;
 
 	for (int i = 0; i < 10; i++)
 		coeffs.band[0].weight[0][i] = (struct sbdpd_weight){ 40000 - 9000 * i, 3000 * i };
-	moved = moved_to(&coeffs, 8800, 7000);
-	ASSERT_DOUBLE_LE(cabs(inject(&moved, 6000, 5000) / inject(&coeffs, 6000, 5000) - 1), 1e-3);
+	ASSERT_EQ(sbdpd_correction_set_coeffs(&old, &coeffs), 0);
+	moved = moved_to(&old, 8800, 7000, 0);
+	ASSERT_DOUBLE_LE(cabs(inject(&moved, 0, 6000, 5000) / inject(&old, 0, 6000, 5000) - 1),
+			 1e-3);
 
-	moved = moved_to(&coeffs, 16000, 18000);
-	edge = cabs(inject(&coeffs, 8000, 9000));
-	ASSERT_DOUBLE_GE(cabs(inject(&coeffs, 16000, 18000)), 300 * edge);
-	ASSERT_DOUBLE_LE(cabs(inject(&moved, 16000, 18000)), 16 * edge);
+	moved = moved_to(&old, 16000, 18000, 0);
+	edge = cabs(inject(&old, 0, 8000, 9000));
+	ASSERT_DOUBLE_GE(cabs(inject(&old, 0, 16000, 18000)), 300 * edge);
+	ASSERT_DOUBLE_LE(cabs(inject(&moved, 0, 16000, 18000)), 16 * edge);
+}
+
+TEST_F(unit, new_peaks_keep_odd_powers_and_low_passed_envelopes_in_every_sub_band)
+{
+	struct sbdpd_correction old = { .peak = { 8000, 9000, 15000 } }, moved;
+
+	for (unsigned int band = 0; band <= SBDPD_IMAGE; band++) {
+		struct sbdpd_basis_term terms[] = {
+			{ .weight = { 40000, 0 } },
+			{ .near_power = 3, .far_power = band != SBDPD_IM1, .weight = { 0, 90000 } },
+			{ .near_power = 2, .smoothing = 2, .weight = { -70000, 50000 } },
+		};
+
+		ASSERT_EQ(sbdpd_correction_set_terms(&old, band, terms, 3), 0);
+	}
+	moved = moved_to(&old, 8800, 7000, 17000);
+	for (unsigned int band = 0; band <= SBDPD_IM1; band++)
+		ASSERT_DOUBLE_LE(cabs(inject(&moved, band, 6000, 5000) /
+				      inject(&old, band, 6000, 5000) - 1), 1e-3);
+	ASSERT_EQ(memcmp(&moved.band[SBDPD_IMAGE], &old.band[SBDPD_IMAGE], sizeof(*old.band)), 0);
 }
 
 TEST_HARNESS_MAIN

@@ -89,13 +89,14 @@ static double suppression_db(const struct result *result, unsigned int band)
 
 static json_t *json_learnt(const struct result *result, unsigned int band)
 {
-	const struct sbdpd_band_coeffs *coeffs = &sbdpd_learner_coeffs(result->learner)->band[band];
+	const struct sbdpd_correction *correction = sbdpd_learner_correction(result->learner);
 	const struct sbdpd_band_report *report = sbdpd_learner_report(result->learner, band);
 	json_t *object;
 
 	object = json_pack("{ss,ss,si,si,so,si,so,s{so,so,so,so},so}",
 			   "band", sbdpd_band_name(band), "outcome", outcomes[report->outcome].word,
-			   "order", (int)coeffs->order, "taps", (int)coeffs->taps,
+			   "order", (int)sbdpd_correction_order(correction, band),
+			   "taps", (int)sbdpd_correction_taps(correction, band),
 			   "suppression_db", cli_json_number(suppression_db(result, band)),
 			   "captures", (int)report->captures,
 			   "air_s", cli_json_number(report->air_s),
@@ -111,7 +112,7 @@ static json_t *json_learnt(const struct result *result, unsigned int band)
 static int print_json(const struct result *result, const struct sbdpd_plan *plan)
 {
 	uint32_t breaches = cli_breaches(result->meter, result->limits, SBDPD_LIMITS_UNPROVEN);
-	uint32_t mask = sbdpd_learner_coeffs(result->learner)->mask;
+	uint32_t mask = sbdpd_correction_mask(sbdpd_learner_correction(result->learner));
 	json_t *bands = json_array(), *others = json_array();
 
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
@@ -137,7 +138,7 @@ static void print_row(const struct result *result, unsigned int band)
 {
 	const struct sbdpd_band_report *report = sbdpd_learner_report(result->learner, band);
 	const struct sbdpd_reading *before = sbdpd_learner_reading(result->learner, band, false);
-	const struct sbdpd_coeffs *coeffs = sbdpd_learner_coeffs(result->learner);
+	const struct sbdpd_correction *correction = sbdpd_learner_correction(result->learner);
 	double after_dbc = sbdpd_reading_measurement(after(result, band))->level_dbc;
 
 	printf("%-8s  ", sbdpd_band_name(band));
@@ -146,7 +147,8 @@ static void print_row(const struct result *result, unsigned int band)
 		       round(10 * suppression_db(result, band)) / 10 + 0.0);
 	else
 		printf("%10s  %6.1f dBc  %8s  ", "-", after_dbc, "-");
-	printf(coeffs->mask >> band & 1 ? "%5u" : "  off", coeffs->band[band].order);
+	printf(sbdpd_correction_mask(correction) >> band & 1 ? "%5u" : "  off",
+	       sbdpd_correction_order(correction, band));
 	printf("  %8u  %-11s  %-11s", report ? report->captures : 0,
 	       report ? cli_uncertainty(before).text : "-",
 	       cli_uncertainty(after(result, band)).text);
@@ -198,7 +200,8 @@ static int judge_and_report(const struct sbdpd_learner *learner, struct sbdpd_ra
 	int status = CLI_OK;
 
 	if (limits) {
-		result.meter = sbdpd_meter_new(radio, limits, cli_learning.capture_s);
+		result.meter = sbdpd_meter_new_flags(radio, limits, cli_learning.capture_s,
+						     SBDPD_LEARN_ANY_TERMS);
 		if (!result.meter || sbdpd_meter_measure(result.meter, sbdpd_plan_bands(plan)))
 			status = cli_fail("learnt, but not judged against the limits: %s",
 					  sbdpd_last_error());
@@ -227,7 +230,7 @@ static int learn(struct sbdpd_radio *radio, const struct sbdpd_limits *limits)
 	settings.on_event = on_event;
 	settings.context = &captures;
 	/* On a device, more weights would be a load on the kernel that nobody asked for. */
-	settings.flags |= (cli_loop_is_rig() ? 0 : SBDPD_LEARN_FREE_AIR) |
+	settings.flags |= SBDPD_LEARN_ANY_TERMS | (cli_loop_is_rig() ? 0 : SBDPD_LEARN_FREE_AIR) |
 			  (cli_loop_on_files() ? SBDPD_LEARN_GROW : 0);
 	learner = sbdpd_learner_new(radio, &settings);
 	if (!learner)

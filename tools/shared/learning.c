@@ -54,7 +54,7 @@ const struct cli_option cli_learning_options[] = {
 		 .min = 3, .max = SBDPD_MAX_ORDER),
 	CLI_UINT("taps", &cli_learning.taps,
 		 "taps for each weight [2, and on files more where that pays; on a separate DAC, 4]",
-		 .min = 1, .max = SBDPD_MAX_TAPS),
+		 .min = 1, .max = SBDPD_LEARN_MAX_TAPS),
 	CLI_CHOICE("rule", "capture|block|sample", &cli_learning.rule,
 		   "adapt once a capture, or by one of the paper's two rules [capture]"),
 	CLI_UINT("block-size", &cli_learning.block_samples,

@@ -171,6 +171,11 @@ int cli_plot_coefficients(const struct sbdpd_learner *learner, const char *path)
 
 	if (!path)
 		return CLI_OK;
+	if (!coeffs) {
+		cli_warn("%s is not written, since it shows only even powers on up to four taps",
+			 path);
+		return CLI_OK;
+	}
 	while (band < SBDPD_BANDS &&
 	       !(sbdpd_learner_report(learner, band) && coeffs->mask >> band & 1))
 		band++;

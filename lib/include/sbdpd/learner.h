@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #include <sbdpd/api.h>
+#include <sbdpd/correction.h>
 #include <sbdpd/measure.h>
 #include <sbdpd/meter.h>
 #include <sbdpd/params.h>
@@ -95,6 +96,13 @@ struct sbdpd_event {
 #define SBDPD_LEARN_GROW	(1U << 1)
 /* The limits choose nothing. The pilot keeps to them, and a tracker reports on every sub-band. */
 #define SBDPD_LEARN_WATCH_LIMITS	(1U << 2)
+/*
+ * The caller uses <sbdpd/correction.h>. Without this, nothing is learnt that &struct sbdpd_coeffs
+ * cannot hold, and a radio or a profile that has anything more is refused with EOVERFLOW.
+ */
+#define SBDPD_LEARN_ANY_TERMS	(1U << 3)
+
+#define SBDPD_LEARN_MAX_TAPS	8
 
 /**
  * struct sbdpd_learn_options - how to learn; zero stands for the default in every field
@@ -102,7 +110,7 @@ struct sbdpd_event {
  * @basis: an &enum sbdpd_basis
  * @rule: an &enum sbdpd_rule
  * @order: odd, and raised to a sub-band's own if below it; with @limits, the highest
- * @taps: 1 to %SBDPD_MAX_TAPS
+ * @taps: 1 to %SBDPD_MAX_TAPS, or with %SBDPD_LEARN_ANY_TERMS to %SBDPD_LEARN_MAX_TAPS
  * @block_samples: the block rule's M, in working samples
  * @interval_samples: the block rule's L, at least M
  * @flags: SBDPD_LEARN_*
@@ -153,7 +161,8 @@ enum sbdpd_outcome {
  * @air_s: the sub-band's time on air so far
  * @level_dbc: the learner's estimate of the spur in this capture, without any noise
  * @peak: the peaks that @coeffs go with
- * @coeffs: those that the capture was sent under; order 0 for none
+ * @coeffs: those that the capture was sent under; order 0 for none. Terms that this cannot hold,
+ *	which take %SBDPD_LEARN_ANY_TERMS, show as their order with 0 taps.
  */
 struct sbdpd_learn_point {
 	double air_s;
@@ -231,10 +240,20 @@ SBDPD_API int sbdpd_learner_step(struct sbdpd_learner *learner);
 SBDPD_API int sbdpd_learner_run(struct sbdpd_learner *learner);
 
 /**
- * sbdpd_learner_coeffs() - the coefficients so far
+ * sbdpd_learner_correction() - the correction so far
  * @learner: the learner
  *
- * Return: the coefficients, which the learner owns.
+ * Return: the correction, which the learner owns.
+ */
+SBDPD_API const struct sbdpd_correction *
+sbdpd_learner_correction(const struct sbdpd_learner *learner);
+
+/**
+ * sbdpd_learner_coeffs() - a view of the correction so far
+ * @learner: the learner
+ *
+ * Return: the coefficients, which the learner owns; NULL with EOVERFLOW if they cannot hold it,
+ * which takes %SBDPD_LEARN_ANY_TERMS.
  */
 SBDPD_API const struct sbdpd_coeffs *sbdpd_learner_coeffs(const struct sbdpd_learner *learner);
 

@@ -34,6 +34,19 @@ SBDPD_API struct sbdpd_meter *sbdpd_meter_new(struct sbdpd_radio *radio,
 					      const struct sbdpd_limits *limits, double duration_s);
 
 /**
+ * sbdpd_meter_new_flags() - the same, under a correction that may have any terms
+ * @radio: as for sbdpd_meter_new()
+ * @limits: likewise
+ * @duration_s: likewise
+ * @flags: 0, or %SBDPD_LEARN_ANY_TERMS from <sbdpd/learner.h>
+ *
+ * Return: the meter, or NULL.
+ */
+SBDPD_API struct sbdpd_meter *sbdpd_meter_new_flags(struct sbdpd_radio *radio,
+						    const struct sbdpd_limits *limits,
+						    double duration_s, uint32_t flags);
+
+/**
  * sbdpd_meter_free() - free a meter and its readings
  * @meter: the meter, or NULL
  */
