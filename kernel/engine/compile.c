@@ -155,6 +155,7 @@ static void compile_band(struct sbdpd_band_program *out, const struct sbdpd_plan
 		round_tap(&out->tap[t], &c, drop);
 		out->tap[t].kernel_delay = lead + first[t]->delay;
 		out->tap[t].gain_delay = lead + first[t]->delay + first[t]->lag;
+		out->kernel_delays |= BIT(out->tap[t].kernel_delay);
 	}
 	/* Weights too large for any shift lose their scale, far beyond where the cap acts. */
 	out->shift = max_t(s32, SUM_BITS - SBDPD_HEADROOM(band) - (s32)drop, 1);

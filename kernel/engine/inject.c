@@ -57,6 +57,27 @@ static struct sbdpd_planes delayed(struct sbdpd_planes planes, size_t samples)
 	return (struct sbdpd_planes){ planes.i - samples, planes.q - samples };
 }
 
+/*
+ * A spur's cap goes by the carriers at that instant. But one carrier alone passes through zero,
+ * where its other taps do not, and clipping them there would spray the whole band. So the cap of
+ * im1, im1+ and im1- goes by the largest of the instants that the taps take u from.
+ */
+static const s16 *make_limit(const struct sbdpd_chunk *chunk, struct sbdpd_voice *voice, u32 band,
+			     size_t count)
+{
+	const struct sbdpd_scratch *scratch = &chunk->engine->scratch;
+	struct sbdpd_holding job = {
+		scratch->limit, voice->program.band[band].kernel_delays, scratch->held_limit,
+	};
+
+	if (band < SBDPD_BANDS)
+		return scratch->limit;
+	sbdpd_past_recall(&voice->past_limit[band], scratch->limit);
+	sbdpd_past_keep(&voice->past_limit[band], scratch->limit + count);
+	SBDPD_RUN(chunk->path, hold, &job, count);
+	return scratch->held_limit;
+}
+
 static u32 make_injection(const struct sbdpd_chunk *chunk, struct sbdpd_voice *voice, u32 band,
 			  u32 oversampling, struct sbdpd_planes out)
 {
@@ -73,7 +94,7 @@ static u32 make_injection(const struct sbdpd_chunk *chunk, struct sbdpd_voice *v
 		.shift = program->shift,
 		.pilot = pilot->amplitude && pilot->band == band ?
 			 make_pilot(chunk, pilot, oversampling) : NULL,
-		.limit = scratch->limit,
+		.limit = make_limit(chunk, voice, band, count),
 		.headroom = SBDPD_HEADROOM(band),
 		.out = out,
 		.caps = &caps,

@@ -215,6 +215,13 @@ struct sbdpd_weighing {
 	struct sbdpd_planes out;
 };
 
+/* out[n] is the largest in[n - delay], for the delays in the mask @delays. */
+struct sbdpd_holding {
+	const s16 *in;
+	u32 delays;
+	s16 *out;
+};
+
 /* A tap's u and G, each with its delay. */
 struct sbdpd_factors {
 	struct sbdpd_planes u;
@@ -299,6 +306,7 @@ struct sbdpd_correlating {
  * @expand_magnitudes: likewise
  * @expand_smoothed: likewise
  * @weigh: see &struct sbdpd_weighing
+ * @hold: see &struct sbdpd_holding
  * @sum: see &struct sbdpd_summing
  * @mirror: see &struct sbdpd_mirroring
  * @merge: see &struct sbdpd_merging
@@ -321,6 +329,7 @@ struct sbdpd_path {
 	void (*expand_magnitudes)(const struct sbdpd_expanding *job, size_t from, size_t to);
 	void (*expand_smoothed)(const struct sbdpd_expanding *job, size_t from, size_t to);
 	void (*weigh)(const struct sbdpd_weighing *job, size_t from, size_t to);
+	void (*hold)(const struct sbdpd_holding *job, size_t from, size_t to);
 	void (*sum)(const struct sbdpd_summing *job, size_t from, size_t to);
 	void (*mirror)(const struct sbdpd_mirroring *job, size_t from, size_t to);
 	void (*merge)(const struct sbdpd_merging *job, size_t from, size_t to);

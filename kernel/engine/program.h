@@ -55,6 +55,7 @@ struct sbdpd_tap_program {
  * @taps: how many have any weight
  * @shift: u * G is shifted right by this to give the injection
  * @delay_samples: as in &struct sbdpd_band_coeffs
+ * @kernel_delays: mask of its taps' delays of u
  * @degree: by family, the highest that has any weight, plus one; 0 if none has
  * @smoothings: mask of the low-passed envelopes that have any
  * @tap: over all taps, a part's magnitudes add up to less than 1 in Q15, so neither G nor the sum
@@ -64,6 +65,7 @@ struct sbdpd_band_program {
 	u32 taps;
 	u32 shift;
 	s32 delay_samples;
+	u32 kernel_delays;
 	u8 degree[SBDPD_FAMILIES];
 	u8 smoothings;
 	struct sbdpd_tap_program tap[SBDPD_MAX_BAND_TAPS];

@@ -172,6 +172,12 @@ void sbdpd_engine_run(struct sbdpd_engine *engine, enum sbdpd_isa isa,
 	}
 }
 
+static void forget_past(struct sbdpd_voice *voice)
+{
+	memset(voice->past, 0, sizeof(voice->past));
+	memset(voice->past_limit, 0, sizeof(voice->past_limit));
+}
+
 bool sbdpd_engine_update(struct sbdpd_engine *engine, const struct sbdpd_program *program,
 			 u64 *sample)
 {
@@ -180,7 +186,7 @@ bool sbdpd_engine_update(struct sbdpd_engine *engine, const struct sbdpd_program
 	if (engine->fade)
 		return false;
 	voice->program = *program;
-	memset(voice->past, 0, sizeof(voice->past));
+	forget_past(voice);
 	/* These remember for longer than a fade lasts. */
 	memcpy(voice->smoother, engine->voice[engine->now].smoother, sizeof(voice->smoother));
 	engine->now = !engine->now;
@@ -197,7 +203,7 @@ void sbdpd_engine_seek(struct sbdpd_engine *engine, u64 sample)
 	engine->position = sample;
 	engine->started = false;
 	engine->fade = 0;
-	memset(engine->voice[engine->now].past, 0, sizeof(engine->voice->past));
+	forget_past(&engine->voice[engine->now]);
 	memset(engine->voice[engine->now].smoother, 0, sizeof(engine->voice->smoother));
 	memset(engine->modulator.line, 0, 2 * sizeof(s16) * SBDPD_MAX_TERM_DELAY);
 	memset(engine->frames, 0, 4 * sizeof(s16));

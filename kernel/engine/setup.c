@@ -230,6 +230,7 @@ static void make_scratch(struct builder *b, struct sbdpd_engine *engine)
 		KEEP(scratch.subtotal, take(b, 2 * sizeof(s16) * b->chunk * b->timing.ratio));
 	KEEP(scratch.silence, take_planes(b, most));
 	KEEP(scratch.limit, take_plane(b, most));
+	KEEP(scratch.held_limit, take_plane(b, most));
 	KEEP(scratch.pilot, take_plane(b, most));
 	KEEP(scratch.beat, take_planes(b, most));
 	KEEP(scratch.kernel, take_planes(b, most));

@@ -230,6 +230,22 @@ static void weigh(const struct sbdpd_weighing *job, size_t from, size_t to)
 	}
 }
 
+static void hold(const struct sbdpd_holding *job, size_t from, size_t to)
+{
+	const s16 *most = job->in - __builtin_ctz(job->delays);
+	struct sbdpd_holding at = *job;
+
+	do {
+		const s16 *next;
+
+		at.delays &= at.delays - 1;
+		next = at.delays ? at.in - __builtin_ctz(at.delays) : most;
+		for (size_t n = from; n < to; n += LANES)
+			store(at.out + n, greater(load(most + n), load(next + n)));
+		most = at.out;
+	} while (at.delays & (at.delays - 1));
+}
+
 static __always_inline void add_tap(struct total *i, struct total *q,
 				    const struct sbdpd_factors *tap, size_t n)
 {
@@ -385,6 +401,7 @@ const struct sbdpd_path PATH = {
 	.expand_magnitudes = expand_magnitudes,
 	.expand_smoothed = expand_smoothed,
 	.weigh = weigh,
+	.hold = hold,
 	.sum = sum,
 	.mirror = mirror,
 	.merge = merge,

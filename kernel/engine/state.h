@@ -156,11 +156,13 @@ static inline void sbdpd_past_keep(struct sbdpd_past *past, const s16 *end)
  * struct sbdpd_voice - a program, and what it remembers of the signal
  * @program: the program
  * @past: by sub-band, I and Q of u and then of each tap's G
+ * @past_limit: by sub-band, the cap
  * @smoother: by tier, each stage of each low-passed envelope
  */
 struct sbdpd_voice {
 	struct sbdpd_program program;
 	struct sbdpd_past past[SBDPD_KERNEL_BANDS][1 + SBDPD_MAX_BAND_TAPS][2];
+	struct sbdpd_past past_limit[SBDPD_KERNEL_BANDS];
 	struct sbdpd_smoother {
 		struct sbdpd_past past[SBDPD_SMOOTHINGS][SBDPD_SMOOTHING_STAGES];
 	} smoother[SBDPD_TIERS];
@@ -179,6 +181,7 @@ struct sbdpd_scratch {
 	struct sbdpd_planes silence;
 	s16 *envelope[2];
 	s16 *limit;
+	s16 *held_limit;
 	s16 *pilot;
 	s16 *power;
 	s16 *smoothed[SBDPD_SMOOTHINGS];

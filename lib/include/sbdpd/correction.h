@@ -86,6 +86,9 @@ SBDPD_API uint32_t sbdpd_correction_cap(const struct sbdpd_correction *correctio
  * sbdpd_correction_set_cap() - bound each injection but those of image and lo
  * @correction: the correction
  * @cap: as in &struct sbdpd_coeffs
+ *
+ * For im1+, im1- and im1, the carriers count as they are at the largest of the instants that the
+ * terms take u from, since a carrier passes through zero where its other taps do not.
  */
 SBDPD_API void sbdpd_correction_set_cap(struct sbdpd_correction *correction, uint32_t cap);
 
