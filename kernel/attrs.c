@@ -1,11 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Between netlink attributes and a configuration. Every refusal points at its attribute. */
+/* From a request's attributes to a configuration. Every refusal points at its attribute. */
 #include "attrs.h"
 #include "sbdpd_fields.h"
 
 #define PLAN_REQUIRED	GENMASK(SBDPD_A_PLAN_WIDTH2_HZ, SBDPD_A_PLAN_DAC_RATE_HZ)
 #define BAND_REQUIRED	(BIT(SBDPD_A_BAND_INDEX) | BIT(SBDPD_A_BAND_ORDER) | \
 			 BIT(SBDPD_A_BAND_TAPS) | BIT(SBDPD_A_BAND_WEIGHTS))
+#define SUBBAND_REQUIRED (BIT(SBDPD_A_SUBBAND_INDEX) | BIT(SBDPD_A_SUBBAND_TERMS))
+#define ONE_CARRIER_REQUIRED GENMASK(SBDPD_A_ONE_CARRIER_INPUT, SBDPD_A_ONE_CARRIER_DAC_RATE_HZ)
+
+/* For an attribute, the one of release 0.1.0 that a request may give in its place. */
+static const u8 older[SBDPD_A_DEVICE_MAX + 1] = {
+	[SBDPD_A_DEVICE_ONE_CARRIER_PLAN] = SBDPD_A_DEVICE_PLAN,
+	[SBDPD_A_DEVICE_CORRECTION] = SBDPD_A_DEVICE_COEFFS,
+	[SBDPD_A_DEVICE_SUBBANDS] = SBDPD_A_DEVICE_MASK,
+	[SBDPD_A_DEVICE_ENABLE_SUBBANDS] = SBDPD_A_DEVICE_ENABLE,
+	[SBDPD_A_DEVICE_DISABLE_SUBBANDS] = SBDPD_A_DEVICE_DISABLE,
+};
 
 /* @why must be static. Returns @err. */
 int sbdpd_attrs_refuse(struct genl_info *info, const struct nlattr *attr, int err, const char *why)
@@ -40,9 +51,29 @@ static int check_counts(struct genl_info *info, const struct nlattr *nest, u32 r
 	return sbdpd_attrs_refuse(info, NULL, -EINVAL, "a required attribute is missing");
 }
 
+/* Not from @info's array, which ends with the last attribute that its command takes. */
+static const struct nlattr *find(const struct genl_info *info, int type)
+{
+	return nlmsg_find_attr(info->nlhdr, GENL_HDRLEN, type);
+}
+
+/* The request's attribute @type, or the older one that stands for it; or NULL. */
+const struct nlattr *sbdpd_attrs_find(const struct genl_info *info, int type)
+{
+	return find(info, type) ?: (older[type] ? find(info, older[type]) : NULL);
+}
+
 /* Checks a request's outermost attributes. @required is a mask of attribute types. */
 int sbdpd_attrs_check_request(struct genl_info *info, u32 required)
 {
+	for (int type = 0; type < ARRAY_SIZE(older); type++) {
+		if (!older[type] || !find(info, type))
+			continue;
+		if (find(info, older[type]))
+			return sbdpd_attrs_refuse(info, find(info, type), -EINVAL,
+						  "the attribute is given in both of its forms");
+		required &= ~BIT(older[type]);
+	}
 	return check_counts(info, NULL, required, 0);
 }
 
@@ -68,102 +99,152 @@ static const struct nlattr *within(const struct nlattr *nest, int type)
 
 static int plan_culprit(const struct sbdpd_plan *plan, struct sbdpd_verdict verdict)
 {
+	const struct sbdpd_field *field = sbdpd_plan_fields_of(plan);
+	const void *member;
+
 	switch (verdict.fault) {
 	case SBDPD_FAULT_RATIO:
-		return plan->carrier_rate_hz > plan->dac_rate_hz ? SBDPD_A_PLAN_CARRIER_RATE_HZ :
-								   SBDPD_A_PLAN_DAC_RATE_HZ;
+		member = plan->carrier_rate_hz > plan->dac_rate_hz ? &plan->carrier_rate_hz :
+								     &plan->dac_rate_hz;
+		break;
 	case SBDPD_FAULT_DAC_RATE:
-		return SBDPD_A_PLAN_DAC_RATE_HZ;
+		member = &plan->dac_rate_hz;
+		break;
 	case SBDPD_FAULT_CARRIER_RATE:
-		return SBDPD_A_PLAN_CARRIER_RATE_HZ;
+		member = &plan->carrier_rate_hz;
+		break;
 	case SBDPD_FAULT_WIDTH:
-		return SBDPD_A_PLAN_WIDTH1_HZ + verdict.index;
+		member = &plan->width_hz[verdict.index];
+		break;
 	case SBDPD_FAULT_OFFSET:
-		return SBDPD_A_PLAN_OFFSET1_HZ + verdict.index;
+		member = &plan->offset_hz[verdict.index];
+		break;
 	case SBDPD_FAULT_OVERLAP:
-		return SBDPD_A_PLAN_OFFSET2_HZ;
+		member = &plan->offset_hz[1];
+		break;
 	case SBDPD_FAULT_OVERSAMPLING:
-		return SBDPD_A_PLAN_IM3_OVERSAMPLING + verdict.index / 2;
+		member = &plan->oversampling[verdict.index < SBDPD_BANDS ? verdict.index / 2 : 0];
+		break;
 	default:
 		return 0;
 	}
+	while (field->type && (const void *)plan + field->offset != member)
+		field++;
+	return field->type;
 }
 
-/* Reads and settles the request's plan. */
-int sbdpd_attrs_read_plan(struct genl_info *info, struct sbdpd_plan *plan)
+/* Reads and settles the plan in @nest, which is of either kind. */
+int sbdpd_attrs_read_plan(struct genl_info *info, const struct nlattr *nest,
+			  struct sbdpd_plan *plan)
 {
-	const struct nlattr *nest = info->attrs[SBDPD_A_DEVICE_PLAN];
+	bool pair = nla_type(nest) == SBDPD_A_DEVICE_PLAN;
 	struct sbdpd_verdict verdict;
 	int err;
 
-	err = check_counts(info, nest, PLAN_REQUIRED, 0);
+	err = check_counts(info, nest, pair ? PLAN_REQUIRED : ONE_CARRIER_REQUIRED, 0);
 	if (err)
 		return err;
 	memset(plan, 0, sizeof(*plan));
-	read_fields(nest, sbdpd_plan_fields, plan);
+	read_fields(nest, pair ? sbdpd_plan_fields : sbdpd_one_carrier_fields, plan);
 	verdict = sbdpd_plan_settle(plan);
 	if (verdict.fault)
 		return refuse_fault(info, within(nest, plan_culprit(plan, verdict)), verdict.fault);
 	return 0;
 }
 
-/* @nests remembers where each sub-band stood in the request. */
-static int read_band(struct genl_info *info, const struct nlattr *nest,
-		     struct sbdpd_coeffs *coeffs, const struct nlattr **nests)
+/* Finds the sub-band of @nest. @nests remembers where each stood in the request. */
+static int claim_band(struct genl_info *info, const struct nlattr *nest, int index_type,
+		      u32 required, const struct nlattr **nests)
 {
-	const struct nlattr *weights = within(nest, SBDPD_A_BAND_WEIGHTS);
-	const struct nlattr *index = within(nest, SBDPD_A_BAND_INDEX);
-	struct sbdpd_band_coeffs *c;
-	size_t bytes;
+	const struct nlattr *index = within(nest, index_type);
+	int err = check_counts(info, nest, required, 0);
 	u32 band;
-	int err;
 
-	err = check_counts(info, nest, BAND_REQUIRED, 0);
 	if (err)
 		return err;
 	band = nla_get_u32(index);
 	if (nests[band])
 		return sbdpd_attrs_refuse(info, index, -EINVAL, "the sub-band is given twice");
 	nests[band] = nest;
+	return band;
+}
 
-	c = &coeffs->band[band];
-	read_fields(nest, sbdpd_band_fields, c);
-	if (!(c->order & 1) || c->order < SBDPD_BAND_ORDER(band))
-		return refuse_fault(info, within(nest, SBDPD_A_BAND_ORDER), SBDPD_FAULT_ORDER);
-	bytes = sbdpd_tap_weight_bytes(band, c->order);
-	if (nla_len(weights) != c->taps * bytes)
-		return sbdpd_attrs_refuse(info, weights, -EINVAL,
-					  "there must be one weight for each tap and term");
-	for (u32 tap = 0; tap < c->taps; tap++)
-		memcpy(c->weight[tap], nla_data(weights) + tap * bytes, bytes);
+static int read_subband(struct genl_info *info, const struct nlattr *nest,
+			struct sbdpd_correction *correction, const struct nlattr **nests)
+{
+	int band = claim_band(info, nest, SBDPD_A_SUBBAND_INDEX, SUBBAND_REQUIRED, nests);
+	const struct nlattr *list = within(nest, SBDPD_A_SUBBAND_TERMS);
+	struct sbdpd_band_terms *terms;
+
+	if (band < 0)
+		return band;
+	terms = &correction->band[band];
+	if (!nla_len(list) || nla_len(list) % sizeof(*terms->term))
+		return sbdpd_attrs_refuse(info, list, -EINVAL,
+					  "there must be one or more terms of 16 bytes");
+	read_fields(nest, sbdpd_subband_fields, terms);
+	terms->count = nla_memcpy(terms->term, list, sizeof(terms->term)) / sizeof(*terms->term);
 	return 0;
 }
 
-static int read_coeffs(struct genl_info *info, struct sbdpd_coeffs *coeffs,
-		       const struct nlattr **nests)
+static int read_band_view(struct genl_info *info, const struct nlattr *nest,
+			  struct sbdpd_correction *correction, const struct nlattr **nests)
 {
-	const struct nlattr *attr, *nest = info->attrs[SBDPD_A_DEVICE_COEFFS];
-	int left, err;
+	int band = claim_band(info, nest, SBDPD_A_BAND_INDEX, BAND_REQUIRED, nests);
+	const struct nlattr *weights = within(nest, SBDPD_A_BAND_WEIGHTS);
+	struct sbdpd_band_coeffs view = {};
+	size_t bytes;
 
-	if (!nest)
-		return 0;
-	err = check_counts(info, nest, 0, BIT(SBDPD_A_COEFFS_BAND));
-	read_fields(nest, sbdpd_coeffs_fields, coeffs);
-	memset(coeffs->band, 0, sizeof(coeffs->band));
+	if (band < 0)
+		return band;
+	read_fields(nest, sbdpd_band_fields, &view);
+	if (!(view.order & 1) || view.order < SBDPD_BAND_ORDER(band))
+		return refuse_fault(info, within(nest, SBDPD_A_BAND_ORDER), SBDPD_FAULT_ORDER);
+	bytes = sbdpd_tap_weight_bytes(band, view.order);
+	if (nla_len(weights) != view.taps * bytes)
+		return sbdpd_attrs_refuse(info, weights, -EINVAL,
+					  "there must be one weight for each tap and term");
+	for (u32 tap = 0; tap < view.taps; tap++)
+		memcpy(view.weight[tap], nla_data(weights) + tap * bytes, bytes);
+	sbdpd_band_from_view(&correction->band[band], &view, band);
+	return 0;
+}
+
+static bool is_view(const struct nlattr *nest)
+{
+	return nest && nla_type(nest) == SBDPD_A_DEVICE_COEFFS;
+}
+
+/* The mask stays. */
+static int read_correction(struct genl_info *info, const struct nlattr *nest,
+			   struct sbdpd_correction *correction, const struct nlattr **nests)
+{
+	int band_type = is_view(nest) ? SBDPD_A_COEFFS_BAND : SBDPD_A_CORRECTION_SUBBAND;
+	int left, err = check_counts(info, nest, 0, BIT(band_type));
+	const struct nlattr *attr;
+
+	memset_after(correction, 0, mask);
+	read_fields(nest, is_view(nest) ? sbdpd_coeffs_fields : sbdpd_correction_fields,
+		    correction);
 	nla_for_each_nested(attr, nest, left)
-		if (!err && nla_type(attr) == SBDPD_A_COEFFS_BAND)
-			err = read_band(info, attr, coeffs, nests);
+		if (!err && nla_type(attr) == band_type)
+			err = is_view(nest) ? read_band_view(info, attr, correction, nests) :
+					      read_subband(info, attr, correction, nests);
 	return err;
 }
 
-static void read_mask(struct nlattr **attrs, u32 *mask)
+static void read_mask(const struct genl_info *info, u32 *mask)
 {
-	if (attrs[SBDPD_A_DEVICE_MASK])
-		*mask = nla_get_u32(attrs[SBDPD_A_DEVICE_MASK]);
-	if (attrs[SBDPD_A_DEVICE_ENABLE])
-		*mask |= nla_get_u32(attrs[SBDPD_A_DEVICE_ENABLE]);
-	if (attrs[SBDPD_A_DEVICE_DISABLE])
-		*mask &= ~nla_get_u32(attrs[SBDPD_A_DEVICE_DISABLE]);
+	const struct nlattr *set = sbdpd_attrs_find(info, SBDPD_A_DEVICE_SUBBANDS);
+	const struct nlattr *enable = sbdpd_attrs_find(info, SBDPD_A_DEVICE_ENABLE_SUBBANDS);
+	const struct nlattr *disable = sbdpd_attrs_find(info, SBDPD_A_DEVICE_DISABLE_SUBBANDS);
+
+	if (set)
+		*mask = nla_get_u32(set);
+	if (enable)
+		*mask |= nla_get_u32(enable);
+	if (disable)
+		*mask &= ~nla_get_u32(disable);
 }
 
 static int read_pilot(struct genl_info *info, const struct nlattr *nest,
@@ -176,112 +257,57 @@ static int read_pilot(struct genl_info *info, const struct nlattr *nest,
 	return check_counts(info, nest, BIT(SBDPD_A_PILOT_AMPLITUDE), 0);
 }
 
-static const struct nlattr *program_culprit(struct nlattr **attrs, const struct nlattr **nests,
+static const struct nlattr *program_culprit(const struct genl_info *info,
+					    const struct nlattr **nests,
 					    const struct sbdpd_config *config,
 					    struct sbdpd_verdict verdict)
 {
-	const struct nlattr *coeffs = attrs[SBDPD_A_DEVICE_COEFFS];
-	const struct nlattr *pilot = attrs[SBDPD_A_DEVICE_PILOT];
+	const struct nlattr *nest = sbdpd_attrs_find(info, SBDPD_A_DEVICE_CORRECTION);
+	const struct nlattr *pilot = sbdpd_attrs_find(info, SBDPD_A_DEVICE_PILOT);
+	const struct nlattr *mask = sbdpd_attrs_find(info, SBDPD_A_DEVICE_ENABLE_SUBBANDS) ?:
+				    sbdpd_attrs_find(info, SBDPD_A_DEVICE_SUBBANDS);
 
 	switch (verdict.fault) {
 	case SBDPD_FAULT_DELAY:
-		return within(nests[verdict.index], SBDPD_A_BAND_DELAY_SAMPLES);
+		return within(nests[verdict.index], is_view(nest) ? SBDPD_A_BAND_DELAY_SAMPLES :
+								    SBDPD_A_SUBBAND_DELAY_SAMPLES);
 	case SBDPD_FAULT_PEAK:
-		return within(coeffs, SBDPD_A_COEFFS_PEAK1 + verdict.index) ?: pilot;
+		return within(nest, (is_view(nest) ? SBDPD_A_COEFFS_PEAK1 :
+						     SBDPD_A_CORRECTION_PEAK1) + verdict.index) ?:
+		       pilot ?: mask;
 	case SBDPD_FAULT_PILOT:
 		return within(pilot, SBDPD_A_PILOT_AMPLITUDE);
+	case SBDPD_FAULT_TERMS:
+	case SBDPD_FAULT_TERM:
+	case SBDPD_FAULT_TERM_DELAY:
+	case SBDPD_FAULT_TERM_TWICE:
+	case SBDPD_FAULT_WEIGHT:
+		return within(nests[verdict.index], SBDPD_A_SUBBAND_TERMS);
 	default:
-		if (!(config->coeffs.mask & BIT(verdict.index)))
+		if (!(config->correction.mask & BIT(verdict.index)))
 			return within(pilot, SBDPD_A_PILOT_BAND);
-		return attrs[SBDPD_A_DEVICE_ENABLE] ?: attrs[SBDPD_A_DEVICE_MASK] ?: coeffs;
+		return mask ?: nest;
 	}
 }
 
-/* Applies the request's coefficients, mask and pilot to @config, which has a plan. */
+/* Applies the request's correction, mask and pilot to @config, which has a plan. */
 int sbdpd_attrs_read_program(struct genl_info *info, struct sbdpd_config *config)
 {
-	const struct nlattr *pilot = info->attrs[SBDPD_A_DEVICE_PILOT];
-	const struct nlattr *nests[SBDPD_BANDS] = {};
+	const struct nlattr *nest = sbdpd_attrs_find(info, SBDPD_A_DEVICE_CORRECTION);
+	const struct nlattr *pilot = sbdpd_attrs_find(info, SBDPD_A_DEVICE_PILOT);
+	const struct nlattr *nests[SBDPD_SUBBANDS] = {};
 	struct sbdpd_verdict verdict;
 	int err;
 
-	err = read_coeffs(info, &config->coeffs, nests);
+	err = nest ? read_correction(info, nest, &config->correction, nests) : 0;
 	if (!err && pilot)
 		err = read_pilot(info, pilot, config);
 	if (err)
 		return err;
-	read_mask(info->attrs, &config->coeffs.mask);
-	verdict = sbdpd_coeffs_vet(&config->plan, &config->coeffs, &config->pilot);
+	read_mask(info, &config->correction.mask);
+	verdict = sbdpd_correction_vet(&config->plan, &config->correction, &config->pilot);
 	if (verdict.fault)
-		return refuse_fault(info, program_culprit(info->attrs, nests, config, verdict),
+		return refuse_fault(info, program_culprit(info, nests, config, verdict),
 				    verdict.fault);
 	return 0;
-}
-
-/* Leaves the nest open. On failure the caller discards the whole message. */
-static struct nlattr *start_nest(struct sk_buff *skb, int type, const struct sbdpd_field *field,
-				 const void *object)
-{
-	struct nlattr *nest = nla_nest_start(skb, type);
-
-	for (; nest && field->type; field++)
-		if (nla_put_u32(skb, field->type, *(const u32 *)(object + field->offset)))
-			return NULL;
-	return nest;
-}
-
-static int put_nest(struct sk_buff *skb, int type, const struct sbdpd_field *fields,
-		    const void *object)
-{
-	struct nlattr *nest = start_nest(skb, type, fields, object);
-
-	if (!nest)
-		return -EMSGSIZE;
-	nla_nest_end(skb, nest);
-	return 0;
-}
-
-static int put_band(struct sk_buff *skb, u32 band, const struct sbdpd_band_coeffs *c)
-{
-	struct nlattr *weights, *nest = start_nest(skb, SBDPD_A_COEFFS_BAND, sbdpd_band_fields, c);
-	size_t bytes = sbdpd_tap_weight_bytes(band, c->order);
-
-	if (!nest || nla_put_u32(skb, SBDPD_A_BAND_INDEX, band))
-		return -EMSGSIZE;
-	weights = nla_reserve(skb, SBDPD_A_BAND_WEIGHTS, c->taps * bytes);
-	if (!weights)
-		return -EMSGSIZE;
-	for (u32 tap = 0; tap < c->taps; tap++)
-		memcpy(nla_data(weights) + tap * bytes, c->weight[tap], bytes);
-	nla_nest_end(skb, nest);
-	return 0;
-}
-
-static int put_coeffs(struct sk_buff *skb, const struct sbdpd_coeffs *coeffs)
-{
-	struct nlattr *nest = start_nest(skb, SBDPD_A_DEVICE_COEFFS, sbdpd_coeffs_fields, coeffs);
-
-	if (!nest)
-		return -EMSGSIZE;
-	for (u32 band = 0; band < SBDPD_BANDS; band++)
-		if (coeffs->band[band].order && put_band(skb, band, &coeffs->band[band]))
-			return -EMSGSIZE;
-	nla_nest_end(skb, nest);
-	return 0;
-}
-
-int sbdpd_attrs_put_config(struct sk_buff *skb, const struct sbdpd_config *config, bool with_coeffs)
-{
-	if (nla_put_u32(skb, SBDPD_A_DEVICE_MASK, config->coeffs.mask) ||
-	    nla_put_u32(skb, SBDPD_A_DEVICE_QUEUE_BLOCKS, config->queue_blocks))
-		return -EMSGSIZE;
-	if (!sbdpd_config_has_plan(config))
-		return 0;
-	if (nla_put_u32(skb, SBDPD_A_DEVICE_BLOCK_SAMPLES, sbdpd_config_block_samples(config)) ||
-	    put_nest(skb, SBDPD_A_DEVICE_PLAN, sbdpd_plan_fields, &config->plan))
-		return -EMSGSIZE;
-	if (config->pilot.amplitude &&
-	    put_nest(skb, SBDPD_A_DEVICE_PILOT, sbdpd_pilot_fields, &config->pilot))
-		return -EMSGSIZE;
-	return with_coeffs ? put_coeffs(skb, &config->coeffs) : 0;
 }

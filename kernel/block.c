@@ -23,15 +23,12 @@ void sbdpd_format_init(struct sbdpd_format *format, const struct sbdpd_plan *pla
 {
 	*format = (struct sbdpd_format){
 		.timing = sbdpd_engine_timing(plan),
-		.written_bytes = SBDPD_CARRIER_BYTES,
-		.input_bytes = SBDPD_CARRIER_BYTES,
+		.written_bytes = plan->input == SBDPD_INPUT_CARRIERS ? SBDPD_CARRIER_BYTES :
+								       SBDPD_PAIR_BYTES,
+		.input_bytes = sbdpd_plan_input_values(plan) * sizeof(s16),
 		.granule_samples = 1,
 		.depth = U32_MAX,
 	};
-	if (plan->input == SBDPD_INPUT_COMPOSITE) {
-		format->written_bytes = SBDPD_PAIR_BYTES;
-		format->input_bytes = SBDPD_PAIR_BYTES * format->timing.ratio;
-	}
 	add_lane(format, dacs, 0, format->timing.ratio);
 	for (u32 band = 0; band < SBDPD_BANDS; band++)
 		if (plan->separate & BIT(band))

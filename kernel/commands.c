@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The netlink commands get, set and speed. Their policies have passed each request. */
 #include "attrs.h"
+#include "describe.h"
 #include "message.h"
 #include "netlink_gen.h"
 #include "speed.h"
 #include "stream.h"
 #include "update.h"
-
-/* Room for the largest coefficients with their headers. */
-#define COEFFS_BYTES (sizeof(struct sbdpd_coeffs) + 512)
 
 static int send_reply(struct sk_buff *skb, struct genl_info *info, int err)
 {
@@ -53,16 +51,32 @@ static struct sbdpd_device *lock_requested_device(struct genl_info *info)
 	       ERR_PTR(sbdpd_attrs_refuse(info, attr, -ENODEV, "there is no such device"));
 }
 
+static int put_terms(struct sk_buff *skb, struct genl_info *info, const struct sbdpd_config *config)
+{
+	static const char too_old[] =
+		"this program is too old for the device's plan, sub-bands or terms; update it";
+	int err;
+
+	if (!sbdpd_config_has_plan(config))
+		return 0;
+	if (info->attrs[SBDPD_A_DEVICE_WHOLE])
+		return sbdpd_describe_correction(skb, config);
+	err = sbdpd_describe_view(skb, config);
+	return err == -EOVERFLOW ? sbdpd_attrs_refuse(info, NULL, err, too_old) : err;
+}
+
 int sbdpd_nl_get_doit(struct sk_buff *request, struct genl_info *info)
 {
 	struct sbdpd_device *sdev = lock_requested_device(info);
 	struct sk_buff *reply;
-	int err;
+	int err = -ENOMEM;
 
 	if (IS_ERR(sdev))
 		return PTR_ERR(sdev);
-	reply = sbdpd_message_new(info, SBDPD_CMD_GET, SBDPD_STATE_BYTES + COEFFS_BYTES);
-	err = reply ? sbdpd_message_put_state(reply, sdev, true) : -ENOMEM;
+	reply = sbdpd_message_new(info, SBDPD_CMD_GET, SBDPD_STATE_BYTES +
+				  sbdpd_describe_bytes(&sdev->config.correction));
+	if (reply)
+		err = sbdpd_message_put_state(reply, sdev) ?: put_terms(reply, info, &sdev->config);
 	unlock_and_put(sdev);
 	return send_reply(reply, info, err);
 }
@@ -75,7 +89,7 @@ int sbdpd_nl_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 	for (; (sdev = find_and_lock(id, ULONG_MAX)); (*id)++) {
 		void *header = genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
 					   &sbdpd_family, NLM_F_MULTI, SBDPD_CMD_GET);
-		int err = header ? sbdpd_message_put_state(skb, sdev, false) : -EMSGSIZE;
+		int err = header ? sbdpd_message_put_state(skb, sdev) : -EMSGSIZE;
 
 		unlock_and_put(sdev);
 		if (err) {
@@ -109,13 +123,13 @@ static int check_generation(struct genl_info *info, const struct sbdpd_device *s
 static int change_plan(struct genl_info *info, const struct sbdpd_device *sdev,
 		       struct sbdpd_config *config)
 {
-	const struct nlattr *attr = info->attrs[SBDPD_A_DEVICE_PLAN];
+	const struct nlattr *attr = sbdpd_attrs_find_plan(info);
 	struct sbdpd_plan plan;
 	int err;
 
 	if (!attr)
 		return 0;
-	err = sbdpd_attrs_read_plan(info, &plan);
+	err = sbdpd_attrs_read_plan(info, attr, &plan);
 	if (err || !memcmp(&plan, &config->plan, sizeof(plan)))
 		return err;
 	if (hweight32(plan.separate) >= sdev->dac_count)
@@ -129,7 +143,7 @@ static int change_plan(struct genl_info *info, const struct sbdpd_device *sdev,
 		return err;
 
 	config->plan = plan;
-	memset(&config->coeffs, 0, sizeof(config->coeffs));
+	memset(&config->correction, 0, sizeof(config->correction));
 	config->pilot = (struct sbdpd_pilot){};
 	config->pilot_owner = 0;
 	return 0;
@@ -137,11 +151,11 @@ static int change_plan(struct genl_info *info, const struct sbdpd_device *sdev,
 
 static int change_program(struct genl_info *info, struct sbdpd_config *config)
 {
-	struct nlattr **attrs = info->attrs;
-	const struct nlattr *pilot = attrs[SBDPD_A_DEVICE_PILOT];
-	const struct nlattr *any = attrs[SBDPD_A_DEVICE_COEFFS] ?: attrs[SBDPD_A_DEVICE_MASK] ?:
-				   attrs[SBDPD_A_DEVICE_ENABLE] ?: attrs[SBDPD_A_DEVICE_DISABLE] ?:
-				   pilot;
+	const struct nlattr *pilot = info->attrs[SBDPD_A_DEVICE_PILOT];
+	const struct nlattr *any = sbdpd_attrs_find(info, SBDPD_A_DEVICE_CORRECTION) ?:
+				   sbdpd_attrs_find(info, SBDPD_A_DEVICE_SUBBANDS) ?:
+				   sbdpd_attrs_find(info, SBDPD_A_DEVICE_ENABLE_SUBBANDS) ?:
+				   sbdpd_attrs_find(info, SBDPD_A_DEVICE_DISABLE_SUBBANDS) ?: pilot;
 
 	if (!any)
 		return 0;
@@ -192,7 +206,7 @@ static void finish_abandoned_stream(struct genl_info *info)
 	unsigned long id;
 
 	if (!attrs[SBDPD_A_DEVICE_ID] ||
-	    !(attrs[SBDPD_A_DEVICE_PLAN] || attrs[SBDPD_A_DEVICE_BLOCK_SAMPLES] ||
+	    !(sbdpd_attrs_find_plan(info) || attrs[SBDPD_A_DEVICE_BLOCK_SAMPLES] ||
 	      attrs[SBDPD_A_DEVICE_QUEUE_BLOCKS]))
 		return;
 	id = nla_get_u32(attrs[SBDPD_A_DEVICE_ID]);
@@ -216,13 +230,15 @@ int sbdpd_nl_set_doit(struct sk_buff *request, struct genl_info *info)
 	if (IS_ERR(sdev))
 		return PTR_ERR(sdev);
 	reply = sbdpd_message_new(info, SBDPD_CMD_SET, SBDPD_STATE_BYTES);
-	config = kmemdup(&sdev->config, sizeof(*config), GFP_KERNEL);
-	if (reply && config)
+	config = kvmalloc(sizeof(*config), GFP_KERNEL);
+	if (reply && config) {
+		*config = sdev->config;
 		err = check_generation(info, sdev) ?: change_plan(info, sdev, config) ?:
 		      change_program(info, config) ?: change_queue(info, sdev, config) ?:
 		      sbdpd_update_apply(sdev, config) ?: sbdpd_message_put_update(reply, sdev);
+	}
 	unlock_and_put(sdev);
-	kfree(config);
+	kvfree(config);
 	return send_reply(reply, info, err);
 }
 
@@ -239,16 +255,16 @@ static int put_speed(struct sk_buff *skb, const struct sbdpd_config *config, u32
 int sbdpd_nl_speed_doit(struct sk_buff *request, struct genl_info *info)
 {
 	struct sk_buff *reply = sbdpd_message_new(info, SBDPD_CMD_SPEED, SBDPD_STATE_BYTES);
-	struct sbdpd_config *config = kzalloc(sizeof(*config), GFP_KERNEL);
+	struct sbdpd_config *config = kvzalloc(sizeof(*config), GFP_KERNEL);
 	int err = -ENOMEM;
 
 	if (reply && config)
 		err = sbdpd_attrs_check_request(info, BIT(SBDPD_A_DEVICE_PLAN) |
 						      BIT(SBDPD_A_DEVICE_DURATION_MS)) ?:
-		      sbdpd_attrs_read_plan(info, &config->plan) ?:
+		      sbdpd_attrs_read_plan(info, sbdpd_attrs_find_plan(info), &config->plan) ?:
 		      sbdpd_attrs_read_program(info, config) ?:
 		      put_speed(reply, config,
 				nla_get_u32(info->attrs[SBDPD_A_DEVICE_DURATION_MS]));
-	kfree(config);
+	kvfree(config);
 	return send_reply(reply, info, err);
 }

@@ -8,7 +8,7 @@
 #include "stream.h"
 #include "writer.h"
 
-#define COMPOSITE_CHANNELS	GENMASK(1, 0)
+#define PAIR_CHANNELS		GENMASK(1, 0)
 #define CARRIER_CHANNELS	GENMASK(3, 0)
 
 #define buffer_to_sbdpd(b) container_of(b, struct sbdpd_device, buffer)
@@ -23,7 +23,7 @@ static int buffer_enable(struct iio_buffer *buffer, struct iio_dev *iio)
 	mutex_lock(&sdev->lock);
 	err = sbdpd_stream_check(sdev);
 	/* Released programs do this on purpose, so it cannot be an error. */
-	if (!err && sdev->all_channels && sdev->config.plan.input == SBDPD_INPUT_COMPOSITE)
+	if (!err && sdev->all_channels && sbdpd_plan_is_composite(&sdev->config.plan))
 		dev_warn_ratelimited(&sdev->dev,
 				     "a composite plan takes two channels, so four are read as I, Q pairs and not as two carriers\n");
 	mutex_unlock(&sdev->lock);
@@ -97,7 +97,7 @@ static u32 input_rate_hz(struct iio_dev *iio)
 	u32 rate_hz;
 
 	mutex_lock(&sdev->lock);
-	rate_hz = plan->input == SBDPD_INPUT_COMPOSITE ? plan->dac_rate_hz : plan->carrier_rate_hz;
+	rate_hz = sbdpd_plan_is_composite(plan) ? plan->dac_rate_hz : plan->carrier_rate_hz;
 	mutex_unlock(&sdev->lock);
 	return rate_hz;
 }
@@ -163,7 +163,7 @@ static const struct iio_chan_spec channels[] = {
 	{ OUTPUT, .channel = 3, .scan_index = 3 },
 };
 
-static const unsigned long scan_masks[] = { COMPOSITE_CHANNELS, CARRIER_CHANNELS, 0 };
+static const unsigned long scan_masks[] = { PAIR_CHANNELS, CARRIER_CHANNELS, 0 };
 
 /* The core calls this just before it enables the buffer. */
 static int update_scan_mode(struct iio_dev *iio, const unsigned long *scan_mask)

@@ -19,15 +19,20 @@
  * @end_sample: once retired, where in the stream its last block ends
  * @generation: the generation of @program
  * @program: the program
- * @fade: sent once in place of the first block, to fade from the lap before
- * @blocks: the lap
+ * @memory_samples: how far back its terms remember
+ * @fade_samples: the length of the fade from the lap before, or 0
+ * @fade_blocks: its blocks, which are sent once in place of as many of the lap's. They last until
+ *	low-passed envelopes have settled, which may take several laps.
+ * @blocks: the lap, and then the fade
  */
 struct sbdpd_lap {
 	struct list_head node;
 	u64 end_sample;
 	u32 generation;
 	struct sbdpd_program program;
-	struct sbdpd_block *fade;
+	u32 memory_samples;
+	u32 fade_samples;
+	u32 fade_blocks;
 	struct sbdpd_block *blocks[];
 };
 
@@ -37,12 +42,15 @@ struct sbdpd_lap {
  * @waveform_bytes: its length
  * @filled_bytes: how much of it has come; under the write lock
  * @loaded: all has come, and been rendered; under the device's lock
+ * @most_samples: the carrier samples that a lap has memory for
  * @lap_samples: carrier samples in a lap
  * @lap_blocks: its blocks
  * @playing: the lap being queued. This and what follows are under the stream lock.
  * @next: the lap that takes over at the seam, or NULL
  * @position: the carrier sample of @playing that is queued next
  * @turn: the block that starts there
+ * @fade_turn: how many blocks of its fade have been queued
+ * @fade_left_samples: what remains of that fade
  * @retired: laps that the DMA may still be reading
  */
 struct sbdpd_loop {
@@ -50,6 +58,7 @@ struct sbdpd_loop {
 	u32 waveform_bytes;
 	u32 filled_bytes;
 	bool loaded;
+	u32 most_samples;
 	u32 lap_samples;
 	u32 lap_blocks;
 
@@ -57,6 +66,8 @@ struct sbdpd_loop {
 	struct sbdpd_lap *next;
 	u32 position;
 	u32 turn;
+	u32 fade_turn;
+	u32 fade_left_samples;
 	struct list_head retired;
 };
 
@@ -90,7 +101,7 @@ int sbdpd_loop_alloc(struct sbdpd_stream *stream, const struct sbdpd_plan *plan,
 
 	if (written_samples % factor)
 		return -EINVAL;
-	/* By the end of the first block, nothing may be left of a fade. */
+	/* Unless its terms have a long memory, a fade is over within the first block. */
 	least_samples = round_up(SBDPD_FADE_SAMPLES + 2 * format->timing.tail_samples,
 				 SBDPD_BLOCK_STEP_SAMPLES);
 	block_samples = max(least_samples, stream->block_samples);
@@ -105,6 +116,7 @@ int sbdpd_loop_alloc(struct sbdpd_stream *stream, const struct sbdpd_plan *plan,
 		return -ENOMEM;
 	stream->loop = loop;
 	INIT_LIST_HEAD(&loop->retired);
+	loop->most_samples = MAX_LAP_BYTES / sample_bytes;
 	loop->lap_samples = lap_samples;
 	loop->lap_blocks = min(DIV_ROUND_UP(loop->lap_samples, block_samples),
 			       loop->lap_samples / least_samples);
@@ -117,9 +129,8 @@ static void free_lap(const struct sbdpd_loop *loop, struct sbdpd_lap *lap)
 {
 	if (!lap)
 		return;
-	for (u32 i = 0; i < loop->lap_blocks; i++)
+	for (u32 i = 0; i < loop->lap_blocks + lap->fade_blocks; i++)
 		sbdpd_block_free(lap->blocks[i]);
-	sbdpd_block_free(lap->fade);
 	kvfree(lap);
 }
 
@@ -161,28 +172,33 @@ static u32 block_length(const struct sbdpd_stream *stream, u32 index)
 	u32 granule = stream->format.granule_samples, blocks = stream->loop->lap_blocks;
 	u32 granules = stream->loop->lap_samples / granule;
 
-	return (granules / blocks + (index < granules % blocks)) * granule;
+	return (granules / blocks + (index % blocks < granules % blocks)) * granule;
 }
 
-static struct sbdpd_lap *alloc_lap(struct sbdpd_stream *stream)
+static struct sbdpd_lap *alloc_lap(struct sbdpd_stream *stream, const struct sbdpd_config *config)
 {
 	const struct sbdpd_loop *loop = stream->loop;
+	u32 memory_samples = min_t(u64, sbdpd_config_memory_samples(config), loop->most_samples);
+	u32 settled = SBDPD_FADE_SAMPLES + stream->format.timing.tail_samples + memory_samples;
+	u32 fade_samples = 0, fade_blocks = 0;
 	struct sbdpd_lap *lap;
-	bool whole;
 
-	lap = kvzalloc(struct_size(lap, blocks, loop->lap_blocks), GFP_KERNEL);
+	while (loop->loaded && fade_samples < settled)
+		fade_samples += block_length(stream, fade_blocks++);
+	lap = kvzalloc(struct_size(lap, blocks, loop->lap_blocks + fade_blocks), GFP_KERNEL);
 	if (!lap)
 		return NULL;
-	lap->fade = sbdpd_block_alloc(&stream->format, block_length(stream, 0));
-	whole = lap->fade;
-	for (u32 i = 0; whole && i < loop->lap_blocks; i++) {
+	lap->memory_samples = memory_samples;
+	lap->fade_samples = fade_samples;
+	lap->fade_blocks = fade_blocks;
+	for (u32 i = 0; i < loop->lap_blocks + fade_blocks; i++) {
 		lap->blocks[i] = sbdpd_block_alloc(&stream->format, block_length(stream, i));
-		whole = lap->blocks[i];
+		if (!lap->blocks[i]) {
+			free_lap(loop, lap);
+			return NULL;
+		}
 	}
-	if (whole)
-		return lap;
-	free_lap(loop, lap);
-	return NULL;
+	return lap;
 }
 
 /* Fills @block with @samples carrier samples of the endless waveform, from @first. */
@@ -207,41 +223,47 @@ static void render_block(struct sbdpd_stream *stream, struct sbdpd_block *block,
 	sbdpd_block_seal(block);
 }
 
-/* Brings the engine to the seam as a lap under @program leaves it. It overwrites @scratch. */
-static void prime(struct sbdpd_stream *stream, const struct sbdpd_program *program,
+/* Brings the engine to the seam as endless turns of @lap leave it. It overwrites @scratch. */
+static void prime(struct sbdpd_stream *stream, const struct sbdpd_lap *lap,
 		  struct sbdpd_block *scratch)
 {
-	u32 samples = 2 * stream->format.timing.tail_samples;
+	u32 left = 2 * stream->format.timing.tail_samples + lap->memory_samples;
+	u32 lap_samples = stream->loop->lap_samples;
 	u64 sample;
 
-	sbdpd_engine_seek(stream->renderer.engine, -(u64)samples);
-	sbdpd_engine_update(stream->renderer.engine, program, &sample);
-	render_block(stream, scratch, stream->loop->lap_samples - samples, samples);
+	sbdpd_engine_seek(stream->renderer.engine, -(u64)left);
+	sbdpd_engine_update(stream->renderer.engine, &lap->program, &sample);
+	for (; left; left -= scratch->samples)
+		render_block(stream, scratch, lap_samples - left % lap_samples,
+			     min(left, scratch->capacity));
+}
+
+static void render_blocks(struct sbdpd_stream *stream, struct sbdpd_block **blocks, u32 count)
+{
+	for (u32 i = 0, first = 0; i < count; first += blocks[i++]->samples)
+		render_block(stream, blocks[i], first, blocks[i]->capacity);
 }
 
 static void render_lap(struct sbdpd_stream *stream, struct sbdpd_lap *lap,
 		       const struct sbdpd_lap *before)
 {
-	const struct sbdpd_loop *loop = stream->loop;
+	u32 lap_blocks = stream->loop->lap_blocks;
+	struct sbdpd_block **fade = lap->blocks + lap_blocks;
 	u64 sample;
 
-	prime(stream, &lap->program, lap->fade);
-	for (u32 i = 0, first = 0; i < loop->lap_blocks; i++) {
-		struct sbdpd_block *block = lap->blocks[i];
-
-		render_block(stream, block, first, block->capacity);
-		first += block->samples;
-		sbdpd_stats_add_block(&stream->sdev->stats, block);
-	}
+	prime(stream, lap, lap->blocks[0]);
+	render_blocks(stream, lap->blocks, lap_blocks);
+	for (u32 i = 0; i < lap_blocks; i++)
+		sbdpd_stats_add_block(&stream->sdev->stats, lap->blocks[i]);
 	if (!before)
 		return;
-	prime(stream, &before->program, lap->fade);
+	prime(stream, before, fade[0]);
 	sbdpd_engine_update(stream->renderer.engine, &lap->program, &sample);
-	render_block(stream, lap->fade, 0, lap->fade->capacity);
+	render_blocks(stream, fade, lap->fade_blocks);
 }
 
-/* Renders a lap to take over at the next seam, and sets the update's sample. */
-int sbdpd_loop_render(struct sbdpd_stream *stream, const struct sbdpd_program *program,
+/* Renders a lap to take over at the first seam after any fade, and sets the update's sample. */
+int sbdpd_loop_render(struct sbdpd_stream *stream, const struct sbdpd_config *config,
 		      u32 generation)
 {
 	struct sbdpd_device *sdev = stream->sdev;
@@ -250,10 +272,10 @@ int sbdpd_loop_render(struct sbdpd_stream *stream, const struct sbdpd_program *p
 
 	lockdep_assert_held(&sdev->lock);
 	free_sent_laps(stream);
-	lap = alloc_lap(stream);
+	lap = alloc_lap(stream, config);
 	if (!lap)
 		return -ENOMEM;
-	lap->program = *program;
+	sbdpd_program_compile(&lap->program, &config->plan, &config->correction, &config->pilot);
 	lap->generation = generation;
 
 	/* With no lap waiting, the one to fade from cannot change. */
@@ -266,8 +288,8 @@ int sbdpd_loop_render(struct sbdpd_stream *stream, const struct sbdpd_program *p
 
 	spin_lock_bh(&sdev->stream_lock);
 	loop->next = lap;
-	sdev->update_sample = stream->next_sample +
-			      (loop->lap_samples - loop->position) % loop->lap_samples;
+	sdev->update_sample = stream->next_sample - loop->position +
+			      roundup(loop->position + loop->fade_left_samples, loop->lap_samples);
 	spin_unlock_bh(&sdev->stream_lock);
 	return 0;
 }
@@ -290,7 +312,7 @@ ssize_t sbdpd_loop_write(struct sbdpd_stream *stream, const char __user *data, s
 		return -EFAULT;
 	if (loop->filled_bytes + bytes == loop->waveform_bytes) {
 		mutex_lock(&sdev->lock);
-		err = sbdpd_loop_render(stream, &stream->program, stream->generation);
+		err = sbdpd_loop_render(stream, &sdev->config, sdev->generation);
 		loop->loaded = !err;
 		mutex_unlock(&sdev->lock);
 		if (err)
@@ -307,11 +329,12 @@ const struct sbdpd_block *sbdpd_loop_next(struct sbdpd_loop *loop, struct sbdpd_
 {
 	const struct sbdpd_block *block;
 
-	if (!loop->position && loop->next) {
+	if (!loop->position && !loop->fade_left_samples && loop->next) {
 		if (loop->playing) {
 			loop->playing->end_sample = record->sample;
 			list_add_tail(&loop->playing->node, &loop->retired);
-			record->flags |= SBDPD_TAP_FADE;
+			loop->fade_left_samples = loop->next->fade_samples;
+			loop->fade_turn = 0;
 		}
 		loop->playing = loop->next;
 		loop->next = NULL;
@@ -319,10 +342,13 @@ const struct sbdpd_block *sbdpd_loop_next(struct sbdpd_loop *loop, struct sbdpd_
 	if (!loop->playing)
 		return NULL;
 
-	if (record->flags & SBDPD_TAP_FADE)
-		block = loop->playing->fade;
-	else
+	if (loop->fade_left_samples) {
+		block = loop->playing->blocks[loop->lap_blocks + loop->fade_turn++];
+		loop->fade_left_samples -= block->samples;
+		record->flags |= SBDPD_TAP_FADE;
+	} else {
 		block = loop->playing->blocks[loop->turn];
+	}
 	record->engine_sample = loop->position;
 	record->samples = block->samples;
 	record->generation = loop->playing->generation;

@@ -2,7 +2,7 @@
 /* The netlink family, and what its replies and notifications have in common. */
 #include <linux/module.h>
 
-#include "attrs.h"
+#include "describe.h"
 #include "message.h"
 #include "stream.h"
 
@@ -30,7 +30,7 @@ int sbdpd_message_put_update(struct sk_buff *skb, const struct sbdpd_device *sde
 	       sbdpd_message_put_u64(skb, SBDPD_A_DEVICE_UPDATE_SAMPLE, sdev->update_sample);
 }
 
-int sbdpd_message_put_state(struct sk_buff *skb, struct sbdpd_device *sdev, bool with_coeffs)
+int sbdpd_message_put_state(struct sk_buff *skb, struct sbdpd_device *sdev)
 {
 	u64 latency_ns = sbdpd_config_latency_ns(&sdev->config, sdev->dacs), sent_samples;
 	enum sbdpd_stream_state state = sbdpd_stream_status(sdev, &sent_samples);
@@ -45,7 +45,7 @@ int sbdpd_message_put_state(struct sk_buff *skb, struct sbdpd_device *sdev, bool
 	       sbdpd_message_put_u64(skb, SBDPD_A_DEVICE_SENT_SAMPLES, sent_samples) ?:
 	       sbdpd_message_put_u64(skb, SBDPD_A_DEVICE_LATENCY_NS, latency_ns) ?:
 	       sbdpd_message_put_update(skb, sdev) ?:
-	       sbdpd_attrs_put_config(skb, &sdev->config, with_coeffs);
+	       sbdpd_describe_config(skb, &sdev->config);
 }
 
 /* A message with room for @bytes of attributes. @info is NULL for a notification. */

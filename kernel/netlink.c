@@ -16,7 +16,7 @@ static void notify(struct sbdpd_device *sdev, enum sbdpd_event event)
 		return;
 	skb = sbdpd_message_new(NULL, SBDPD_CMD_EVENT_NTF, SBDPD_STATE_BYTES);
 	if (!skb || nla_put_u32(skb, SBDPD_A_DEVICE_EVENT, event) ||
-	    sbdpd_message_put_state(skb, sdev, false)) {
+	    sbdpd_message_put_state(skb, sdev)) {
 		nlmsg_free(skb);
 		genl_set_err(&sbdpd_family, &init_net, 0, 0, -ENOBUFS);
 		return;

@@ -21,7 +21,7 @@ static struct class sbdpd_class = {
 
 static void release_device(struct device *dev)
 {
-	kfree(to_sbdpd(dev));
+	kvfree(to_sbdpd(dev));
 }
 
 static void put_action(void *sdev)
@@ -31,7 +31,7 @@ static void put_action(void *sdev)
 
 static struct sbdpd_device *alloc_device(struct device *parent)
 {
-	struct sbdpd_device *sdev = kzalloc(sizeof(*sdev), GFP_KERNEL);
+	struct sbdpd_device *sdev = kvzalloc(sizeof(*sdev), GFP_KERNEL);
 
 	if (!sdev)
 		return NULL;

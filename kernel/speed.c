@@ -42,14 +42,14 @@ static int run_for(struct sbdpd_renderer *renderer, const struct sbdpd_buffers *
 
 static int load_program(struct sbdpd_engine *engine, const struct sbdpd_config *config)
 {
-	struct sbdpd_program *program = kmalloc(sizeof(*program), GFP_KERNEL);
+	struct sbdpd_program *program = kvmalloc(sizeof(*program), GFP_KERNEL);
 	u64 sample;
 
 	if (!program)
 		return -ENOMEM;
-	sbdpd_program_compile(program, &config->plan, &config->coeffs, NULL);
+	sbdpd_program_compile(program, &config->plan, &config->correction, NULL);
 	sbdpd_engine_update(engine, program, &sample);
-	kfree(program);
+	kvfree(program);
 	return 0;
 }
 

@@ -58,7 +58,8 @@ static struct sbdpd_stream *alloc_stream(struct sbdpd_device *sdev)
 	stream->updated = true;
 	init_completion(&stream->finished);
 	sbdpd_format_init(&stream->format, &config->plan, sdev->dacs);
-	sbdpd_program_compile(&stream->program, &config->plan, &config->coeffs, &config->pilot);
+	sbdpd_program_compile(&stream->program, &config->plan, &config->correction,
+			      &config->pilot);
 	sbdpd_ring_init(&stream->ring, sbdpd_config_ring_bytes(config, stream->format.input_bytes));
 	sbdpd_pump_init(stream);
 
@@ -99,6 +100,10 @@ int sbdpd_stream_check(struct sbdpd_device *sdev)
 	}
 	if (sdev->config.plan.input == SBDPD_INPUT_CARRIERS && !sdev->all_channels) {
 		dev_info_ratelimited(&sdev->dev, "two carriers need all four channels\n");
+		return -EINVAL;
+	}
+	if (sdev->config.plan.input == SBDPD_INPUT_SINGLE && sdev->all_channels) {
+		dev_info_ratelimited(&sdev->dev, "one carrier takes only the first two channels\n");
 		return -EINVAL;
 	}
 	return 0;

@@ -42,7 +42,7 @@ static ssize_t mask_show(struct device *dev, struct device_attribute *attr, char
 	u32 mask;
 
 	mutex_lock(&sdev->lock);
-	mask = sdev->config.coeffs.mask;
+	mask = sdev->config.correction.mask;
 	mutex_unlock(&sdev->lock);
 	return sysfs_emit(buf, "0x%x\n", mask);
 }

@@ -5,7 +5,7 @@
 #include "stream_types.h"
 #include "update.h"
 
-/* Hands @config's coefficients, mask and pilot to any stream, and sets the update's sample. */
+/* Hands @config's correction and pilot to any stream, and sets the update's sample. */
 static int update_stream(struct sbdpd_device *sdev, const struct sbdpd_config *config,
 			 u32 generation)
 {
@@ -13,10 +13,11 @@ static int update_stream(struct sbdpd_device *sdev, const struct sbdpd_config *c
 
 	if (!stream)
 		return 0;
-	sbdpd_program_compile(&stream->compiled, &config->plan, &config->coeffs, &config->pilot);
 	if (stream->loop && sbdpd_loop_loaded(stream->loop))
-		return sbdpd_loop_render(stream, &stream->compiled, generation);
+		return sbdpd_loop_render(stream, config, generation);
 
+	sbdpd_program_compile(&stream->compiled, &config->plan, &config->correction,
+			      &config->pilot);
 	spin_lock_bh(&sdev->stream_lock);
 	stream->program = stream->compiled;
 	stream->generation = generation;

@@ -57,23 +57,25 @@ attribute-sets:
       - name: name
         type: string
       - name: plan
-        doc: A different plan clears coefficients, mask and pilot.
+        doc: A plan of two carriers. A different plan clears coefficients, mask and pilot.
         type: nest
         nested-attributes: plan
       - name: coeffs
-        doc: Replaces the coefficients of every sub-band.
+        doc: A correction that has only spurs, with even powers on up to four taps.
         type: nest
         nested-attributes: coeffs
       - name: mask
-        doc: The sub-bands that are on. Bit 0 is im3+, bit 1 im3-, and bit 9 im11-.
+        doc: >-
+          The spurs that are on. Bit 0 is im3+, bit 1 im3-, and bit 9 im11-. Setting it turns
+          all other sub-bands off.
         type: u32
         checks: {max: 1023}
       - name: enable
-        doc: Sub-bands to add to the mask.
+        doc: Spurs to add to the mask.
         type: u32
         checks: {max: 1023}
       - name: disable
-        doc: Sub-bands to take from the mask.
+        doc: Spurs to take from the mask.
         type: u32
         checks: {max: 1023}
       - name: pilot
@@ -124,6 +126,31 @@ attribute-sets:
       - name: if-generation
         doc: The update is refused with EAGAIN unless the device has this generation.
         type: u32
+      - name: whole
+        doc: >-
+          The program knows the attributes from here on, and gets correction in place of
+          coeffs. Without it, a get of more than the others can hold is refused with EOVERFLOW.
+        type: flag
+      - name: one-carrier-plan
+        doc: In place of plan.
+        type: nest
+        nested-attributes: one-carrier
+      - name: correction
+        doc: In place of coeffs. Either replaces the terms of every sub-band.
+        type: nest
+        nested-attributes: correction
+      - name: subbands
+        doc: As mask, and bits 10 to 14 are im1+, im1-, im1, image and lo.
+        type: u32
+        checks: {max: 32767}
+      - name: enable-subbands
+        doc: In place of enable.
+        type: u32
+        checks: {max: 32767}
+      - name: disable-subbands
+        doc: In place of disable.
+        type: u32
+        checks: {max: 32767}
   - name: plan
     doc: The rates, offsets and widths are required.
     attributes:
@@ -213,6 +240,60 @@ attribute-sets:
       - name: chip-shift
         type: u32
         checks: {max: 16}
+  - name: one-carrier
+    doc: All but the oversampling are required.
+    attributes:
+      - name: dac-rate-hz
+        type: u32
+      - name: carrier-rate-hz
+        type: u32
+      - name: offset-hz
+        type: s32
+      - name: width-hz
+        type: u32
+      - name: input
+        doc: 2 for the carrier at baseband, 3 for composite input that counts as one carrier.
+        type: u32
+        checks: {min: 2, max: 3}
+      - name: oversampling
+        doc: The working rate of im1 over the carrier rate; 0 lets the driver choose.
+        type: u32
+        checks: {max: 256}
+  - name: correction
+    attributes:
+      - name: peak1
+        doc: The first carrier's largest learnt magnitude, in counts.
+        type: u32
+      - name: peak2
+        type: u32
+      - name: peak-of-sum
+        doc: That of the carriers' sum, for im1.
+        type: u32
+      - name: cap
+        doc: As in coeffs.
+        type: u32
+        checks: {max: 16384}
+      - name: subband
+        type: nest
+        nested-attributes: subband
+        multi-attr: true
+  - name: subband
+    doc: All but the delay are required.
+    attributes:
+      - name: index
+        doc: The sub-band's bit in subbands.
+        type: u32
+        checks: {max: 14}
+      - name: delay-samples
+        type: s32
+        checks: {min: min-delay-samples, max: max-delay-samples}
+      - name: terms
+        doc: >-
+          1 to 128 terms of 16 bytes, as struct sbdpd_basis_term in <sbdpd/terms.h>: s8 delay,
+          s8 lag, u8 near power, u8 far power, u8 smoothing, three zeros, and the weight's real
+          and imaginary part, s32 in host order with 20 fractional bits.
+        type: binary
+        checks: {max-len: 2048}
 
 operations:
   list:
@@ -221,7 +302,7 @@ operations:
       attribute-set: device
       do:
         request:
-          attributes: [id]
+          attributes: [id, whole]
         reply: &state
           attributes:
             - id
@@ -242,6 +323,9 @@ operations:
             - separate-dacs
             - isa
             - event
+            - one-carrier-plan
+            - correction
+            - subbands
       dump:
         reply: *state
     - name: set
@@ -261,6 +345,11 @@ operations:
             - block-samples
             - queue-blocks
             - if-generation
+            - one-carrier-plan
+            - correction
+            - subbands
+            - enable-subbands
+            - disable-subbands
         reply:
           attributes: [streams, generation, update-sample]
     - name: speed
@@ -269,7 +358,7 @@ operations:
       flags: [admin-perm]
       do:
         request:
-          attributes: [plan, coeffs, mask, duration-ms]
+          attributes: [plan, coeffs, mask, duration-ms, one-carrier-plan, correction, subbands]
         reply:
           attributes: [isa, dac-samples, engine-ns]
     - name: event-ntf

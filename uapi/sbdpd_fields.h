@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR LGPL-2.1-or-later */
 /*
  * Where the 32-bit attributes of each nest stand in the engine's structures, for the driver
- * and the library alike. Include it after params.h and linux/sbdpd.h. It is not installed.
+ * and the library alike. Include it after correction.h and linux/sbdpd.h. It is not installed.
  */
 #ifndef SBDPD_FIELDS_H
 #define SBDPD_FIELDS_H
@@ -32,10 +32,47 @@ static const struct sbdpd_field sbdpd_plan_fields[] = {
 	{ 0, 0 }
 };
 
+#define SBDPD_ONE_CARRIER_FIELD(name, member) \
+	{ SBDPD_A_ONE_CARRIER_##name, offsetof(struct sbdpd_plan, member) }
+
+static const struct sbdpd_field sbdpd_one_carrier_fields[] = {
+	SBDPD_ONE_CARRIER_FIELD(DAC_RATE_HZ, dac_rate_hz),
+	SBDPD_ONE_CARRIER_FIELD(CARRIER_RATE_HZ, carrier_rate_hz),
+	SBDPD_ONE_CARRIER_FIELD(OFFSET_HZ, offset_hz[0]),
+	SBDPD_ONE_CARRIER_FIELD(WIDTH_HZ, width_hz[0]),
+	SBDPD_ONE_CARRIER_FIELD(INPUT, input),
+	SBDPD_ONE_CARRIER_FIELD(OVERSAMPLING, oversampling[0]),
+	{ 0, 0 }
+};
+
+static inline const struct sbdpd_field *sbdpd_plan_fields_of(const struct sbdpd_plan *plan)
+{
+	return sbdpd_plan_carriers(plan) == 2 ? sbdpd_plan_fields : sbdpd_one_carrier_fields;
+}
+
+static inline __u16 sbdpd_plan_attribute(const struct sbdpd_plan *plan)
+{
+	return sbdpd_plan_carriers(plan) == 2 ? SBDPD_A_DEVICE_PLAN :
+						SBDPD_A_DEVICE_ONE_CARRIER_PLAN;
+}
+
+static const struct sbdpd_field sbdpd_correction_fields[] = {
+	{ SBDPD_A_CORRECTION_PEAK1, offsetof(struct sbdpd_correction, peak[0]) },
+	{ SBDPD_A_CORRECTION_PEAK2, offsetof(struct sbdpd_correction, peak[1]) },
+	{ SBDPD_A_CORRECTION_PEAK_OF_SUM, offsetof(struct sbdpd_correction, peak[2]) },
+	{ SBDPD_A_CORRECTION_CAP, offsetof(struct sbdpd_correction, cap) },
+	{ 0, 0 }
+};
+
+static const struct sbdpd_field sbdpd_subband_fields[] = {
+	{ SBDPD_A_SUBBAND_DELAY_SAMPLES, offsetof(struct sbdpd_band_terms, delay_samples) },
+	{ 0, 0 }
+};
+
 static const struct sbdpd_field sbdpd_coeffs_fields[] = {
-	{ SBDPD_A_COEFFS_PEAK1, offsetof(struct sbdpd_coeffs, peak[0]) },
-	{ SBDPD_A_COEFFS_PEAK2, offsetof(struct sbdpd_coeffs, peak[1]) },
-	{ SBDPD_A_COEFFS_CAP, offsetof(struct sbdpd_coeffs, cap) },
+	{ SBDPD_A_COEFFS_PEAK1, offsetof(struct sbdpd_correction, peak[0]) },
+	{ SBDPD_A_COEFFS_PEAK2, offsetof(struct sbdpd_correction, peak[1]) },
+	{ SBDPD_A_COEFFS_CAP, offsetof(struct sbdpd_correction, cap) },
 	{ 0, 0 }
 };
 

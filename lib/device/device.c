@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <sbdpd/correction.h>
 #include <sbdpd/plan.h>
 
 #include "core/error.h"
@@ -12,9 +13,11 @@
 
 #define NAME_PREFIX "sbdpd"
 
+/* Without @whole, the module knows only the attributes of 0.1.0. */
 struct sbdpd_device {
 	uint32_t id;
 	uint32_t own_updates;
+	bool whole;
 	char name[sizeof(((struct sbdpd_device_info *)0)->name)];
 	struct sbdpd_socket socket;
 };
@@ -22,6 +25,7 @@ struct sbdpd_device {
 struct listing {
 	struct sbdpd_device_info *devices;
 	int count;
+	bool whole;
 };
 
 static int take_listed(const struct nlmsghdr *reply, void *data)
@@ -33,6 +37,7 @@ static int take_listed(const struct nlmsghdr *reply, void *data)
 	if (!devices)
 		return sbdpd_no_memory();
 	listing->devices = devices;
+	listing->whole = sbdpd_message_find(reply, SBDPD_A_DEVICE_SUBBANDS);
 	sbdpd_message_get_info(reply, &devices[listing->count++]);
 	return 0;
 }
@@ -55,7 +60,7 @@ static struct sbdpd_device *connect_and_list(struct listing *listing)
 	return NULL;
 }
 
-int sbdpd_device_list(struct sbdpd_device_info **list)
+int sbdpd_device_list_subbands(struct sbdpd_device_info **list)
 {
 	struct listing listing = {};
 	struct sbdpd_device *device = connect_and_list(&listing);
@@ -100,6 +105,7 @@ struct sbdpd_device *sbdpd_device_open(const char *name)
 		device = NULL;
 	} else {
 		device->id = listing.devices[index].id;
+		device->whole = listing.whole;
 		memcpy(device->name, listing.devices[index].name, sizeof(device->name));
 	}
 	free(listing.devices);
@@ -144,7 +150,7 @@ static int talk(struct sbdpd_device *device, sbdpd_reply_fn *take, void *data)
 
 struct state {
 	struct sbdpd_device_info *info;
-	struct sbdpd_coeffs *coeffs;
+	struct sbdpd_correction *correction;
 };
 
 static int take_state(const struct nlmsghdr *reply, void *data)
@@ -153,47 +159,53 @@ static int take_state(const struct nlmsghdr *reply, void *data)
 
 	if (state->info)
 		sbdpd_message_get_info(reply, state->info);
-	return state->coeffs ? sbdpd_message_get_coeffs(reply, state->coeffs) : 0;
+	return state->correction ? sbdpd_message_get_correction(reply, state->correction) : 0;
 }
 
-int sbdpd_device_get(struct sbdpd_device *device, struct sbdpd_device_info *info,
-		     struct sbdpd_coeffs *coeffs)
+int sbdpd_device_get_correction(struct sbdpd_device *device, struct sbdpd_device_info *info,
+				struct sbdpd_correction *correction)
 {
-	request_for(device, SBDPD_CMD_GET);
-	return talk(device, take_state, &(struct state){ info, coeffs });
+	struct nlmsghdr *request = request_for(device, SBDPD_CMD_GET);
+
+	if (device->whole)
+		mnl_attr_put(request, SBDPD_A_DEVICE_WHOLE, 0, "");
+	return talk(device, take_state, &(struct state){ info, correction });
 }
 
 /* The kernel checks all of this again, but its messages cannot name sub-bands or rates. */
-static int check_change(struct sbdpd_device *device, const struct sbdpd_device_change *change)
+static int check_change(struct sbdpd_device *device, const struct sbdpd_correction *correction,
+			const struct sbdpd_device_change *change)
 {
 	static const struct sbdpd_device_change empty;
 	struct sbdpd_device_info info = {};
-	struct sbdpd_coeffs coeffs = {};
+	struct sbdpd_correction outcome;
 	struct sbdpd_plan plan;
 	int err;
 
 	if (memcmp(change->reserved, empty.reserved, sizeof(empty.reserved)))
 		return sbdpd_fail(EINVAL, "a reserved field is set; zero the structure first");
-	err = sbdpd_device_get(device, &info, &coeffs);
+	if (change->coeffs)
+		return sbdpd_fail(EINVAL, "this call takes a correction in place of coeffs");
+	err = sbdpd_device_get_correction(device, &info, &outcome);
 	if (err)
 		return err;
 	if (!change->plan && !info.plan.dac_rate_hz) {
-		if (change->coeffs || change->pilot || change->enable)
+		if (correction || change->pilot || change->enable)
 			return sbdpd_fail(ENODATA, "%s has no plan; set one with 'sbdpd plan'",
 					  device->name);
 		return 0;
 	}
 
 	plan = change->plan ? *change->plan : info.plan;
-	err = sbdpd_plan_check(&plan, change->enable & ~change->disable);
+	err = sbdpd_plan_check_subbands(&plan, change->enable & ~change->disable);
 	if (err)
 		return err;
-	if (change->coeffs)
-		coeffs = *change->coeffs;
+	if (correction)
+		outcome = *correction;
 	else if (memcmp(&plan, &info.plan, sizeof(plan)) != 0)
-		coeffs = (struct sbdpd_coeffs){};
-	coeffs.mask = (coeffs.mask | change->enable) & ~change->disable;
-	return sbdpd_coeffs_check(&plan, &coeffs, change->pilot);
+		memset(&outcome, 0, sizeof(outcome));
+	outcome.mask = (outcome.mask | change->enable) & ~change->disable;
+	return sbdpd_correction_check(&outcome, &plan, change->pilot);
 }
 
 static void put_unless_zero(struct nlmsghdr *request, uint16_t type, uint32_t value)
@@ -215,10 +227,37 @@ static int take_update(const struct nlmsghdr *reply, void *data)
 	return 0;
 }
 
-static int set(struct sbdpd_device *device, const struct sbdpd_device_change *change,
-	       const uint32_t *if_generation, struct sbdpd_device_update *update)
+static void put_program(struct nlmsghdr *request, const struct sbdpd_correction *correction,
+			const struct sbdpd_device_change *change)
 {
-	int err = check_change(device, change);
+	if (correction)
+		sbdpd_message_put_correction(request, correction);
+	put_unless_zero(request, SBDPD_A_DEVICE_ENABLE_SUBBANDS, change->enable);
+	put_unless_zero(request, SBDPD_A_DEVICE_DISABLE_SUBBANDS, change->disable);
+}
+
+/* The same for the module of 0.1.0, where nothing but spurs can have terms or be on. */
+static bool put_old_program(struct nlmsghdr *request, const struct sbdpd_correction *correction,
+			    const struct sbdpd_device_change *change)
+{
+	put_unless_zero(request, SBDPD_A_DEVICE_ENABLE, change->enable & SBDPD_MASK_ALL);
+	put_unless_zero(request, SBDPD_A_DEVICE_DISABLE, change->disable & SBDPD_MASK_ALL);
+	return (!change->plan || sbdpd_plan_carriers(change->plan) == 2) &&
+	       (!correction || sbdpd_message_put_view(request, correction));
+}
+
+int sbdpd_module_too_old(const char *subject)
+{
+	return sbdpd_fail(ENOTSUP,
+			  "%s: the module knows only two carriers, and even powers in their spurs; update it",
+			  subject);
+}
+
+static int set(struct sbdpd_device *device, const struct sbdpd_correction *correction,
+	       const struct sbdpd_device_change *change, const uint32_t *if_generation,
+	       struct sbdpd_device_update *update)
+{
+	int err = check_change(device, correction, change);
 	struct nlmsghdr *request;
 
 	if (err)
@@ -228,12 +267,12 @@ static int set(struct sbdpd_device *device, const struct sbdpd_device_change *ch
 		mnl_attr_put_u32(request, SBDPD_A_DEVICE_IF_GENERATION, *if_generation);
 	if (change->plan)
 		sbdpd_message_put_plan(request, change->plan);
-	if (change->coeffs)
-		sbdpd_message_put_coeffs(request, change->coeffs);
+	if (device->whole)
+		put_program(request, correction, change);
+	else if (!put_old_program(request, correction, change))
+		return sbdpd_module_too_old(device->name);
 	if (change->pilot)
 		sbdpd_message_put_pilot(request, change->pilot);
-	put_unless_zero(request, SBDPD_A_DEVICE_ENABLE, change->enable);
-	put_unless_zero(request, SBDPD_A_DEVICE_DISABLE, change->disable);
 	put_unless_zero(request, SBDPD_A_DEVICE_BLOCK_SAMPLES, change->block_samples);
 	put_unless_zero(request, SBDPD_A_DEVICE_QUEUE_BLOCKS, change->queue_blocks);
 	err = talk(device, take_update, update);
@@ -243,24 +282,23 @@ static int set(struct sbdpd_device *device, const struct sbdpd_device_change *ch
 	return err;
 }
 
-int sbdpd_device_set(struct sbdpd_device *device, const struct sbdpd_device_change *change,
-		     struct sbdpd_device_update *update)
+int sbdpd_device_set_correction(struct sbdpd_device *device,
+				const struct sbdpd_correction *correction,
+				const struct sbdpd_device_change *change,
+				const uint32_t *if_generation, struct sbdpd_device_update *update)
 {
-	return set(device, change, NULL, update);
-}
-
-int sbdpd_device_set_if(struct sbdpd_device *device, const struct sbdpd_device_change *change,
-			uint32_t generation, struct sbdpd_device_update *update)
-{
-	int err = set(device, change, &generation, update);
+	static const struct sbdpd_device_change nothing_else;
 	struct sbdpd_device_info info = {};
+	int err;
 
+	change = change ?: &nothing_else;
+	err = set(device, correction, change, if_generation, update);
 	/* An old module refuses the attribute. Any other fault will only show again. */
-	if (err != -EINVAL)
+	if (err != -EINVAL || !if_generation)
 		return err;
-	err = sbdpd_device_get(device, &info, NULL);
-	if (!err && info.generation != generation)
+	err = sbdpd_device_get_correction(device, &info, NULL);
+	if (!err && info.generation != *if_generation)
 		return sbdpd_fail(EAGAIN, "%s: the device was updated meanwhile; read it again",
 				  device->name);
-	return err ?: set(device, change, NULL, update);
+	return err ?: set(device, correction, change, NULL, update);
 }

@@ -7,15 +7,20 @@
 #include <sbdpd/device.h>
 
 #include "device/socket.h"
+#include "engine/correction.h"
 
 void sbdpd_message_put_plan(struct nlmsghdr *message, const struct sbdpd_plan *plan);
-/* Puts checked coefficients, and their mask. */
-void sbdpd_message_put_coeffs(struct nlmsghdr *message, const struct sbdpd_coeffs *coeffs);
+/* Each puts a checked correction and its mask; the second only if coeffs can hold it. */
+void sbdpd_message_put_correction(struct nlmsghdr *message,
+				  const struct sbdpd_correction *correction);
+bool sbdpd_message_put_view(struct nlmsghdr *message, const struct sbdpd_correction *correction);
 void sbdpd_message_put_pilot(struct nlmsghdr *message, const struct sbdpd_pilot *pilot);
 
 /* A top-level number; 0 if it is absent. */
 uint64_t sbdpd_message_number(const struct nlmsghdr *message, uint16_t type);
 void sbdpd_message_get_info(const struct nlmsghdr *message, struct sbdpd_device_info *info);
-int sbdpd_message_get_coeffs(const struct nlmsghdr *message, struct sbdpd_coeffs *coeffs);
+/* From correction, or from coeffs. */
+int sbdpd_message_get_correction(const struct nlmsghdr *message,
+				 struct sbdpd_correction *correction);
 
 #endif

@@ -51,8 +51,8 @@ static int receive(struct sbdpd_socket *sock, int timeout_ms)
 	return sbdpd_fail(errno, "cannot read an event: %m");
 }
 
-int sbdpd_monitor_next(struct sbdpd_monitor *monitor, struct sbdpd_device_info *info,
-		       int timeout_ms)
+int sbdpd_monitor_next_subbands(struct sbdpd_monitor *monitor, struct sbdpd_device_info *info,
+				int timeout_ms)
 {
 	const struct nlmsghdr *message = (const struct nlmsghdr *)monitor->socket.buffer;
 	uint64_t event;

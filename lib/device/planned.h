@@ -10,7 +10,7 @@
 static inline int sbdpd_device_get_planned(struct sbdpd_device *device,
 					   struct sbdpd_device_info *info)
 {
-	int err = sbdpd_device_get(device, info, NULL);
+	int err = sbdpd_device_get_correction(device, info, NULL);
 
 	if (!err && !info->plan.dac_rate_hz)
 		return sbdpd_fail(ENODATA, "%s has no plan; set one with sbdpd plan or sbdpd load",

@@ -83,7 +83,7 @@ static int store(const struct sbdpd_sender *sender, const char *attribute, size_
 
 static int start(struct sbdpd_sender *sender)
 {
-	unsigned int channels = sender->info.plan.input == SBDPD_INPUT_COMPOSITE ? 2 : 4;
+	unsigned int channels = sender->info.plan.input == SBDPD_INPUT_CARRIERS ? 4 : 2;
 	char path[64];
 	int code;
 
@@ -153,7 +153,7 @@ int sbdpd_sender_loop(struct sbdpd_sender *sender, const int16_t *values, size_t
 
 		if (sent == -EFBIG)
 			return sbdpd_fail(EFBIG, "%s: the loop would pass 64 MiB; %s", name,
-					  "shorten it, or give both offsets whole cycles in it");
+					  "shorten it, or give each offset whole cycles in it");
 		if (sent < 0)
 			return (int)sent;
 		values += sent * sender->sample_bytes / sizeof(*values);

@@ -14,10 +14,11 @@
 static ssize_t make_carriers(int16_t **values, const struct sbdpd_plan *plan,
 			     struct sbdpd_test_carrier carrier)
 {
-	struct sbdpd_signal signal;
+	size_t stride = 2UL * sbdpd_plan_carriers(plan);
+	struct sbdpd_signal signal = { 0 };
 
 	carrier.rate_hz = plan->carrier_rate_hz;
-	for (unsigned int c = 0; c < 2; c++, carrier.seed++) {
+	for (unsigned int c = 0; c < sbdpd_plan_carriers(plan); c++, carrier.seed++) {
 		int err;
 
 		carrier.width_hz = fmin(plan->width_hz[c], WIDEST_SHARE * carrier.rate_hz);
@@ -25,9 +26,9 @@ static ssize_t make_carriers(int16_t **values, const struct sbdpd_plan *plan,
 		if (err)
 			return err;
 		if (!c)
-			*values = calloc(signal.count, 4 * sizeof(**values));
+			*values = calloc(signal.count, stride * sizeof(**values));
 		if (*values)
-			sbdpd_to_ci16(signal.samples, *values + 2 * (size_t)c, 4, signal.count);
+			sbdpd_to_ci16(signal.samples, *values + 2 * (size_t)c, stride, signal.count);
 		free(signal.samples);
 		if (!*values)
 			return sbdpd_no_memory();
@@ -42,7 +43,7 @@ static ssize_t combine(int16_t **values, size_t samples, struct sbdpd_plan plan)
 	struct sbdpd_predistorter *mixer;
 	struct sbdpd_timing timing;
 
-	plan.input = SBDPD_INPUT_CARRIERS;
+	plan.input = sbdpd_plan_carriers(&plan) == 2 ? SBDPD_INPUT_CARRIERS : SBDPD_INPUT_SINGLE;
 	plan.separate = 0;
 	mixer = sbdpd_predistorter_new(&plan);
 	if (!mixer)
@@ -64,7 +65,7 @@ ssize_t sbdpd_test_input(int16_t **values, const struct sbdpd_plan *plan,
 
 	*values = NULL;
 	samples = make_carriers(values, plan, *carrier);
-	if (samples > 0 && plan->input == SBDPD_INPUT_COMPOSITE)
+	if (samples > 0 && sbdpd_plan_is_composite(plan))
 		samples = combine(values, samples, *plan);
 	if (samples < 0) {
 		free(*values);

@@ -61,19 +61,19 @@ struct device_radio {
 	int start_ms;
 };
 
-static int get_coeffs(void *context, struct sbdpd_coeffs *coeffs)
+static int get_correction(void *context, struct sbdpd_correction *correction)
 {
 	struct device_radio *radio = context;
 
-	return sbdpd_lease_renew(&radio->lease, coeffs);
+	return sbdpd_lease_renew(&radio->lease, correction);
 }
 
-static int set_coeffs(void *context, const struct sbdpd_coeffs *coeffs,
-		      const struct sbdpd_pilot *pilot)
+static int set_correction(void *context, const struct sbdpd_correction *correction,
+			  const struct sbdpd_pilot *pilot)
 {
 	struct device_radio *radio = context;
 
-	return sbdpd_lease_set(&radio->lease, coeffs, pilot);
+	return sbdpd_lease_set(&radio->lease, correction, pilot);
 }
 
 static int read_block(struct device_radio *radio, struct sbdpd_reference *block, int timeout_ms)
@@ -245,8 +245,9 @@ static void release(void *context)
 struct sbdpd_radio *sbdpd_radio_new_device(struct sbdpd_device *device,
 					   struct sbdpd_receiver *receiver)
 {
-	static const struct sbdpd_radio_ops ops = {
-		.get = get_coeffs, .set = set_coeffs, .capture = take_capture, .release = release,
+	static const struct sbdpd_radio_kind kind = {
+		.get = get_correction, .set = set_correction, .capture = take_capture,
+		.release = release,
 	};
 	struct sbdpd_device_info info;
 	struct device_radio *radio;
@@ -273,7 +274,7 @@ struct sbdpd_radio *sbdpd_radio_new_device(struct sbdpd_device *device,
 		errno = err;
 		return NULL;
 	}
-	made = sbdpd_radio_new(&info.plan, &ops, radio);
+	made = sbdpd_radio_new_kind(&info.plan, &kind, radio);
 	if (made)
 		radio->cancelled = sbdpd_radio_cancel_flag(made);
 	return made;

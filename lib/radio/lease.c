@@ -11,9 +11,9 @@
 
 static int look(struct sbdpd_lease *lease, struct sbdpd_device_info *info)
 {
-	struct sbdpd_coeffs coeffs;
+	struct sbdpd_correction correction;
 	uint32_t foreign_updates;
-	int err = sbdpd_device_get(lease->device, info, &coeffs);
+	int err = sbdpd_device_get_correction(lease->device, info, &correction);
 
 	if (err)
 		return err;
@@ -25,10 +25,10 @@ static int look(struct sbdpd_lease *lease, struct sbdpd_device_info *info)
 	 */
 	foreign_updates = info->generation - sbdpd_device_own_updates(lease->device);
 	if (foreign_updates != lease->foreign_updates &&
-	    (lease->piloting || memcmp(&coeffs, &lease->coeffs, sizeof(coeffs)) != 0))
+	    (lease->piloting || memcmp(&correction, &lease->correction, sizeof(correction)) != 0))
 		lease->lapsed = true;
 	lease->foreign_updates = foreign_updates;
-	lease->coeffs = coeffs;
+	lease->correction = correction;
 	return 0;
 }
 
@@ -53,11 +53,11 @@ static int check(struct sbdpd_lease *lease, struct sbdpd_device_info *info)
 int sbdpd_lease_init(struct sbdpd_lease *lease, struct sbdpd_device *device,
 		     const struct sbdpd_plan *plan)
 {
-	struct sbdpd_coeffs coeffs;
+	struct sbdpd_correction correction;
 
 	*lease = (struct sbdpd_lease){ .device = device, .plan = *plan };
 	pthread_mutex_init(&lease->lock, NULL);
-	return sbdpd_lease_renew(lease, &coeffs);
+	return sbdpd_lease_renew(lease, &correction);
 }
 
 void sbdpd_lease_release(struct sbdpd_lease *lease)
@@ -65,7 +65,7 @@ void sbdpd_lease_release(struct sbdpd_lease *lease)
 	pthread_mutex_destroy(&lease->lock);
 }
 
-int sbdpd_lease_renew(struct sbdpd_lease *lease, struct sbdpd_coeffs *coeffs)
+int sbdpd_lease_renew(struct sbdpd_lease *lease, struct sbdpd_correction *correction)
 {
 	struct sbdpd_device_info info;
 	int err;
@@ -74,7 +74,7 @@ int sbdpd_lease_renew(struct sbdpd_lease *lease, struct sbdpd_coeffs *coeffs)
 	err = look(lease, &info);
 	if (!err) {
 		lease->lapsed = false;
-		*coeffs = lease->coeffs;
+		*correction = lease->correction;
 	}
 	pthread_mutex_unlock(&lease->lock);
 	return err;
@@ -90,14 +90,17 @@ int sbdpd_lease_check(struct sbdpd_lease *lease, struct sbdpd_device_info *info)
 	return err;
 }
 
-static bool is_in_place(const struct sbdpd_lease *lease, const struct sbdpd_device_change *change)
+static bool is_in_place(const struct sbdpd_lease *lease, const struct sbdpd_correction *correction,
+			const struct sbdpd_pilot *pilot)
 {
-	return !lease->piloting && !change->pilot->amplitude &&
-	       !memcmp(change->coeffs, &lease->coeffs, sizeof(lease->coeffs));
+	return !lease->piloting && !pilot->amplitude &&
+	       !memcmp(correction, &lease->correction, sizeof(*correction));
 }
 
-static int set(struct sbdpd_lease *lease, const struct sbdpd_device_change *change)
+static int set(struct sbdpd_lease *lease, const struct sbdpd_correction *correction,
+	       const struct sbdpd_pilot *pilot)
 {
+	struct sbdpd_device_change change = { .pilot = pilot };
 	struct sbdpd_device_info info;
 	unsigned int tries = 0;
 	int err;
@@ -105,9 +108,10 @@ static int set(struct sbdpd_lease *lease, const struct sbdpd_device_change *chan
 	/* An update between the look and the set may have been one that does not count. */
 	do {
 		err = check(lease, &info);
-		if (err || is_in_place(lease, change))
+		if (err || is_in_place(lease, correction, pilot))
 			return err;
-		err = sbdpd_device_set_if(lease->device, change, info.generation, NULL);
+		err = sbdpd_device_set_correction(lease->device, correction, &change,
+						  &info.generation, NULL);
 	} while (err == -EAGAIN && ++tries < MAX_TRIES);
 	if (err == -EAGAIN) {
 		lease->lapsed = true;
@@ -115,19 +119,19 @@ static int set(struct sbdpd_lease *lease, const struct sbdpd_device_change *chan
 	}
 	if (err)
 		return err;
-	lease->piloting = change->pilot->amplitude;
-	/* The device drops unused weights, so its own copy is the one to compare with. */
-	lease->coeffs.mask = UNKNOWN_MASK;
+	lease->piloting = pilot->amplitude;
+	/* An old module fills in terms without weight, so its own copy is the one to compare with. */
+	lease->correction.mask = UNKNOWN_MASK;
 	return check(lease, &info);
 }
 
-int sbdpd_lease_set(struct sbdpd_lease *lease, const struct sbdpd_coeffs *coeffs,
+int sbdpd_lease_set(struct sbdpd_lease *lease, const struct sbdpd_correction *correction,
 		    const struct sbdpd_pilot *pilot)
 {
 	int err;
 
 	pthread_mutex_lock(&lease->lock);
-	err = set(lease, &(struct sbdpd_device_change){ .coeffs = coeffs, .pilot = pilot });
+	err = set(lease, correction, pilot);
 	pthread_mutex_unlock(&lease->lock);
 	return err;
 }

@@ -110,7 +110,7 @@ static void put_leaf(struct nl_msg *message, const struct node *node, enum damag
 	int size = node->flags & WEIGHTS ? 48 : 4;
 
 	size += damage == LONG ? 4 : damage == SHORT ? -1 : 0;
-	ASSERT_FALSE(nla_put(message, damage == UNKNOWN ? 30 : node->type, size,
+	ASSERT_FALSE(nla_put(message, damage == UNKNOWN ? __SBDPD_A_DEVICE_MAX : node->type, size,
 			     node->flags & WEIGHTS ? weights : value));
 }
 

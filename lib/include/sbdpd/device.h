@@ -5,6 +5,9 @@
  *
  * An object may be used by one thread at a time. Reserved fields read as zero, and must
  * be zero when written.
+ *
+ * The calls with "correction" or "subbands" in their names know every sub-band and every kind of
+ * input. Their twins know only the spurs of two carriers, and hand out nothing else.
  */
 #ifndef SBDPD_DEVICE_H
 #define SBDPD_DEVICE_H
@@ -16,6 +19,7 @@
 #include <sbdpd/api.h>
 #include <sbdpd/params.h>
 
+struct sbdpd_correction;
 struct sbdpd_device;
 struct sbdpd_monitor;
 struct sbdpd_tap;
@@ -78,9 +82,19 @@ struct sbdpd_device_info {
  * sbdpd_device_list() - describe every device
  * @list: receives an array in order of id, which the caller frees with free()
  *
+ * Each mask shows only the spurs, and a plan of one carrier is left zero.
+ *
  * Return: how many there are, or a negative errno value; -ENOENT if sbdpd.ko is not loaded.
  */
 SBDPD_API int sbdpd_device_list(struct sbdpd_device_info **list);
+
+/**
+ * sbdpd_device_list_subbands() - sbdpd_device_list() with any sub-bands and plans
+ * @list: as there
+ *
+ * Return: as there.
+ */
+SBDPD_API int sbdpd_device_list_subbands(struct sbdpd_device_info **list);
 
 /**
  * sbdpd_device_open() - find a device
@@ -110,10 +124,23 @@ SBDPD_API const char *sbdpd_device_name(const struct sbdpd_device *device);
  * @info: NULL, or receives the state
  * @coeffs: NULL, or receives the coefficients and mask of the same instant
  *
- * Return: 0, or a negative errno value; -ENODEV once the device is gone.
+ * Return: 0, or a negative errno value; -ENODEV once the device is gone. -EOVERFLOW if it has one
+ * carrier or more than spurs on, or if @coeffs cannot hold its correction.
  */
 SBDPD_API int sbdpd_device_get(struct sbdpd_device *device, struct sbdpd_device_info *info,
 			       struct sbdpd_coeffs *coeffs);
+
+/**
+ * sbdpd_device_get_correction() - read a device's state, whatever it holds
+ * @device: the device
+ * @info: NULL, or receives the state
+ * @correction: NULL, or receives the correction of the same instant
+ *
+ * Return: 0, or a negative errno value; -ENODEV once the device is gone.
+ */
+SBDPD_API int sbdpd_device_get_correction(struct sbdpd_device *device,
+					  struct sbdpd_device_info *info,
+					  struct sbdpd_correction *correction);
 
 /**
  * struct sbdpd_device_change - one atomic update; what is NULL or 0 stays as it is
@@ -179,6 +206,22 @@ SBDPD_API int sbdpd_device_set(struct sbdpd_device *device,
 SBDPD_API int sbdpd_device_set_if(struct sbdpd_device *device,
 				  const struct sbdpd_device_change *change, uint32_t generation,
 				  struct sbdpd_device_update *update);
+
+/**
+ * sbdpd_device_set_correction() - update a device with any sub-bands and terms
+ * @device: the device
+ * @correction: NULL, or replaces all terms, and the mask
+ * @change: NULL, or what else to change. It has no coeffs, and may switch any sub-bands.
+ * @if_generation: NULL, or the generation that the device must have; see sbdpd_device_set_if()
+ * @update: as for sbdpd_device_set()
+ *
+ * Return: as for sbdpd_device_set_if(); -ENOTSUP if the module is too old for the update.
+ */
+SBDPD_API int sbdpd_device_set_correction(struct sbdpd_device *device,
+					  const struct sbdpd_correction *correction,
+					  const struct sbdpd_device_change *change,
+					  const uint32_t *if_generation,
+					  struct sbdpd_device_update *update);
 
 /**
  * sbdpd_device_wait_on_underrun() - choose what happens when the writer falls behind
@@ -270,6 +313,20 @@ SBDPD_API int sbdpd_kernel_time(const struct sbdpd_plan *plan, const struct sbdp
 				unsigned int duration_ms, struct sbdpd_kernel_speed *speed);
 
 /**
+ * sbdpd_kernel_time_correction() - sbdpd_kernel_time() for any sub-bands and terms
+ * @plan: the plan
+ * @correction: the correction
+ * @duration_ms: as there
+ * @speed: as there
+ *
+ * Return: 0, or a negative errno value; -ENOTSUP if the module is too old for the workload.
+ */
+SBDPD_API int sbdpd_kernel_time_correction(const struct sbdpd_plan *plan,
+					   const struct sbdpd_correction *correction,
+					   unsigned int duration_ms,
+					   struct sbdpd_kernel_speed *speed);
+
+/**
  * enum sbdpd_monitor_event - what happened to a device
  * @SBDPD_MONITOR_ADDED: it appeared
  * @SBDPD_MONITOR_REMOVED: it went away
@@ -305,7 +362,7 @@ SBDPD_API void sbdpd_monitor_close(struct sbdpd_monitor *monitor);
 /**
  * sbdpd_monitor_next() - wait for an event
  * @monitor: the monitor
- * @info: receives the device's state after the event
+ * @info: receives the device's state after the event, as sbdpd_device_list() gives it
  * @timeout_ms: how long to wait; negative for no limit
  *
  * Return: an &enum sbdpd_monitor_event, or a negative errno value. After -ETIMEDOUT, -EINTR
@@ -314,9 +371,21 @@ SBDPD_API void sbdpd_monitor_close(struct sbdpd_monitor *monitor);
 SBDPD_API int sbdpd_monitor_next(struct sbdpd_monitor *monitor, struct sbdpd_device_info *info,
 				 int timeout_ms);
 
+/**
+ * sbdpd_monitor_next_subbands() - sbdpd_monitor_next() with any sub-bands and plans
+ * @monitor: the monitor
+ * @info: receives the device's state after the event
+ * @timeout_ms: as there
+ *
+ * Return: as there.
+ */
+SBDPD_API int sbdpd_monitor_next_subbands(struct sbdpd_monitor *monitor,
+					  struct sbdpd_device_info *info, int timeout_ms);
+
 /*
  * The first %SBDPD_FADE_SAMPLES of the block fade from the generation before. So may the
- * plan's delay_samples before it, which were still inside the engine.
+ * plan's delay_samples before it, which were still inside the engine. In a loop, the blocks that
+ * follow have the flag too, for as long as low-passed envelopes are settling.
  */
 #define SBDPD_REFERENCE_FADE	(1U << 0)
 /* The writer fell behind, and the block ends in, or wholly is, silence put in its place. */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * The writer of a device. A sample is I1, Q1, I2, Q2 at the carrier rate; with composite
- * input it is I, Q at the DAC rate.
+ * The writer of a device. A sample is I1, Q1, I2, Q2 at the carrier rate, or I, Q if there is
+ * one carrier; with composite input it is I, Q at the DAC rate.
  */
 #ifndef SBDPD_SENDER_H
 #define SBDPD_SENDER_H
@@ -62,12 +62,12 @@ SBDPD_API int sbdpd_sender_end_burst(struct sbdpd_sender *sender);
 SBDPD_API void sbdpd_sender_close(struct sbdpd_sender *sender);
 
 /**
- * sbdpd_test_input() - make two test carriers as a plan takes them, to repeat without a seam
+ * sbdpd_test_input() - make a plan's test carriers as it takes them, to repeat without a seam
  * @values: receives memory to free(), laid out as in &struct sbdpd_buffers
  * @plan: a checked plan, which gives the rate, the widths and the kind of input
  * @carrier: the rest; the second carrier takes the next seed
  *
- * Composite input has no seam only if both offsets make whole cycles in its length.
+ * Composite input has no seam only if the offsets make whole cycles in its length.
  *
  * Return: the length in carrier samples, or a negative errno value.
  */
