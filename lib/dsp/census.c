@@ -1,30 +1,19 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Lists all that stands out of a spectrum, and asks of each whether two carriers explain it. */
-#include <string.h>
-
+/* Asks of all that stands out of a spectrum whether a plan's carriers explain it. */
 #include <sbdpd/params.h>
 
 #include "core/error.h"
 #include "dsp/census.h"
-#include "dsp/run.h"
+#include "dsp/emissions.h"
 #include "dsp/vector.h"
 
-#define MAX_EMISSIONS	256
-/* The least shares of all the power that count. Synthesizers leave weak lines everywhere. */
-#define MIN_SHARE	3e-5
-#define MIN_LINE_SHARE	1e-4
-/* A valley lies this far below the mean density of what it sets apart. */
-#define VALLEY_DEPTH	16
-/* So does a gap on average, with the skirts that reach into it. */
+/* On average a gap lies this far below what it parts, with the skirts that reach into it. */
 #define GAP_DEPTH	8
-/* A valley is this share as wide, which is more than OFDM's null at its centre. */
-#define VALLEY_SHARE	0.05
-/* Shares of a carrier's power. A square pulse's first sidelobe has a fortieth. */
+/* Outside a wide carrier, less than this share of all the power does no harm. */
+#define OUTSIDE_SHARE	3e-4
+/* Shares of a carrier's power. */
 #define IMAGE_SHARE	1.5e-3
-#define SIDEBAND_SHARE	0.04
 #define PART_SHARE	1e-3
-/* The two sidebands of a pair differ in power by less than this factor. */
-#define SIDEBAND_BALANCE 4
 /* A product's spread passes that of the narrower carrier by the root of 3 or more. */
 #define PRODUCT_SPREAD	1.25
 
@@ -52,7 +41,7 @@ struct census {
 	const struct sbdpd_spectrum *spectrum;
 	double bin_hz;
 	double total;
-	struct emission emission[MAX_EMISSIONS];
+	struct emission emission[SBDPD_MAX_RUNS];
 	size_t count;
 	struct carrier carrier[2];
 };
@@ -60,25 +49,6 @@ struct census {
 #define for_each_emission(e, census) \
 	for (const struct emission *(e) = (census)->emission; \
 	     (e) < (census)->emission + (census)->count; (e)++)
-
-static bool has_valley(const struct census *census, const struct sbdpd_run *run, size_t bin,
-		       int step)
-{
-	double span = (double)sbdpd_run_span(run), level = run->power / span;
-	size_t wanted = (size_t)fmax(VALLEY_SHARE * span, sbdpd_run_is_line(run) ? 4 : 2);
-	size_t quiet = 0;
-
-	for (size_t walked = 0; walked < sbdpd_run_span(run) + SBDPD_LINE_BINS; walked++) {
-		double density = sbdpd_spectrum_density(census->spectrum, bin += step);
-
-		if (density > level)
-			break;
-		quiet = density < level / VALLEY_DEPTH ? quiet + 1 : 0;
-		if (quiet == wanted)
-			return true;
-	}
-	return false;
-}
 
 static struct emission describe(const struct census *census, const struct sbdpd_run *run)
 {
@@ -97,50 +67,14 @@ static struct emission describe(const struct census *census, const struct sbdpd_
 	};
 }
 
-/* A run takes the place of its own top, and of several that were only ripples on it. */
-static void enter(struct census *census, const struct sbdpd_run *run)
-{
-	size_t below = 0, covered = 0;
-	double power = 0;
-
-	if (run->power < (sbdpd_run_is_line(run) ? MIN_LINE_SHARE : MIN_SHARE) * census->total)
-		return;
-	for (size_t n = 0; n < census->count; n++) {
-		const struct sbdpd_run *known = &census->emission[n].run;
-
-		if (known->end <= run->start) {
-			below++;
-		} else if (known->start < run->end) {
-			power += known->power;
-			covered++;
-		}
-	}
-	if (run->power < (covered > 1 ? 2 : 1.05) * power ||
-	    census->count - covered == MAX_EMISSIONS || !has_valley(census, run, run->start, -1) ||
-	    !has_valley(census, run, run->end - 1, 1))
-		return;
-	memmove(&census->emission[below + 1], &census->emission[below + covered],
-		(census->count - below - covered) * sizeof(*census->emission));
-	census->emission[below] = describe(census, run);
-	census->count = census->count + 1 - covered;
-}
-
 static void list_emissions(struct census *census)
 {
-	size_t bins = sbdpd_spectrum_bins(census->spectrum);
-	double threshold = 0;
+	struct sbdpd_runs runs;
 
-	for (size_t bin = 0; bin < bins; bin++) {
-		census->total += sbdpd_spectrum_density(census->spectrum, bin);
-		threshold = fmax(threshold, sbdpd_spectrum_density(census->spectrum, bin) / 8);
-	}
-	while (threshold > MIN_SHARE * census->total / (double)bins) {
-		struct sbdpd_run run = { 0 };
-
-		while (sbdpd_run_next(census->spectrum, threshold, &run))
-			enter(census, &run);
-		threshold /= 2;
-	}
+	census->total = sbdpd_list_emissions(census->spectrum, &runs);
+	census->count = runs.count;
+	for (size_t n = 0; n < runs.count; n++)
+		census->emission[n] = describe(census, &runs.run[n]);
 }
 
 static bool lies_in(const struct census *census, const struct emission *emission, double centre_hz,
@@ -218,13 +152,13 @@ static bool is_sideband(const struct census *census, const struct emission *emis
 {
 	double power = emission->run.power, twin;
 
-	if (power > SIDEBAND_SHARE * carrier->power ||
+	if (power > SBDPD_SIDEBAND_SHARE * carrier->power ||
 	    (!sbdpd_run_is_line(&emission->run) &&
 	     !lies_in(census, emission, carrier->centre_hz, 4 * carrier->width_hz)))
 		return false;
 	twin = power_in(census, 2 * carrier->centre_hz - emission->centre_hz,
 			span_hz(census, emission) + 2 * census->bin_hz);
-	return twin < SIDEBAND_BALANCE * power && power < SIDEBAND_BALANCE * twin;
+	return twin < SBDPD_SIDEBAND_BALANCE * power && power < SBDPD_SIDEBAND_BALANCE * twin;
 }
 
 static bool explains(const struct census *census, const struct emission *emission, unsigned int c)
@@ -303,5 +237,19 @@ int sbdpd_census(const struct sbdpd_spectrum *spectrum, const double offset_hz[2
 	for (unsigned int c = 0; c < 2; c++)
 		if (whole >> c & 1 && check_whole(&census, &census.carrier[c], gap_bins))
 			return -ENODATA;
+	return 0;
+}
+
+int sbdpd_census_wide(const struct sbdpd_spectrum *spectrum, double offset_hz, double width_hz)
+{
+	struct census census = { .spectrum = spectrum, .bin_hz = sbdpd_bin_hz(spectrum) };
+
+	list_emissions(&census);
+	for_each_emission(e, &census)
+		if (e->run.power > OUTSIDE_SHARE * census.total && !is_leakage(&census, e) &&
+		    !lies_in(&census, e, offset_hz, width_hz))
+			return sbdpd_fail(ENODATA,
+					  "the spectrum shows a carrier outside the plan's width, near %.0f Hz and on average %.0f dB below the whole",
+					  e->centre_hz, sbdpd_db(census.total / e->run.power));
 	return 0;
 }

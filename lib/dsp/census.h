@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Whether two carriers are all that a stream holds. */
+/* Whether a plan's carriers are all that a stream holds. */
 #ifndef SBDPD_DSP_CENSUS_H
 #define SBDPD_DSP_CENSUS_H
 
@@ -12,5 +12,8 @@
  */
 int sbdpd_census(const struct sbdpd_spectrum *spectrum, const double offset_hz[2],
 		 const double width_hz[2], unsigned int whole, size_t gap_bins);
+
+/* The same for one wide carrier: beside LO leakage, nothing of weight may lie outside it. */
+int sbdpd_census_wide(const struct sbdpd_spectrum *spectrum, double offset_hz, double width_hz);
 
 #endif

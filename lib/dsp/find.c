@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Finds the two carriers in a composite stream's spectrum. */
+/* Finds the carriers in a spectrum. */
 #include <string.h>
 
 #include "core/error.h"
 #include "dsp/census.h"
+#include "dsp/emissions.h"
 #include "dsp/find.h"
-#include "dsp/run.h"
 #include "dsp/vector.h"
 
 #define MAX_RUNS	64
@@ -17,20 +17,24 @@
 /* A tone has this share of its power within so many bins of its peak. */
 #define TONE_SHARE	0.9
 #define TONE_REACH_BINS	2
+/* A gap of less than this share of the runs beside it is a null within one carrier. */
+#define NULL_SHARE	0.02
+/* One that is on average not so far below the weaker of them is a ripple. */
+#define RIPPLE_DEPTH	4
+/* A skirt ends this far below its carrier's mean density, or so far above the lowest of all. */
+#define SKIRT_DEPTH	1e5
+#define ABOVE_FLOOR	10
+/* Nor does it reach further than this share of the occupied width. */
+#define SKIRT_REACH	0.5
 
-struct runs {
-	struct sbdpd_run run[MAX_RUNS];
-	size_t count;
-};
-
-static void drop(struct runs *runs, size_t index)
+static void drop(struct sbdpd_runs *runs, size_t index)
 {
 	runs->count--;
 	memmove(&runs->run[index], &runs->run[index + 1],
 		(runs->count - index) * sizeof(*runs->run));
 }
 
-static size_t weakest(const struct runs *runs)
+static size_t weakest(const struct sbdpd_runs *runs)
 {
 	size_t index = 0;
 
@@ -40,7 +44,7 @@ static size_t weakest(const struct runs *runs)
 	return index;
 }
 
-static double strongest_power(const struct runs *runs)
+static double strongest_power(const struct sbdpd_runs *runs)
 {
 	double power = 0;
 
@@ -49,7 +53,7 @@ static double strongest_power(const struct runs *runs)
 	return power;
 }
 
-static void collect(const struct sbdpd_spectrum *spectrum, double threshold, struct runs *runs)
+static void collect(const struct sbdpd_spectrum *spectrum, double threshold, struct sbdpd_runs *runs)
 {
 	struct sbdpd_run run = { 0 };
 
@@ -61,25 +65,25 @@ static void collect(const struct sbdpd_spectrum *spectrum, double threshold, str
 	}
 }
 
-static size_t gap_after(const struct runs *runs, size_t index)
+static size_t gap_after(const struct sbdpd_runs *runs, size_t index)
 {
 	return runs->run[index + 1].start - runs->run[index].end;
 }
 
-static void join(struct runs *runs, size_t index)
+static void join(struct sbdpd_runs *runs, size_t index)
 {
 	runs->run[index].end = runs->run[index + 1].end;
 	runs->run[index].power += runs->run[index + 1].power;
 	drop(runs, index + 1);
 }
 
-static bool between_lines(const struct runs *runs, size_t index)
+static bool between_lines(const struct sbdpd_runs *runs, size_t index)
 {
 	return sbdpd_run_is_line(&runs->run[index]) && sbdpd_run_is_line(&runs->run[index + 1]);
 }
 
 /* The widest gap between the runs above @power. */
-static double widest_gap(const struct runs *runs, double power)
+static double widest_gap(const struct sbdpd_runs *runs, double power)
 {
 	const struct sbdpd_run *last = NULL;
 	double widest = 0;
@@ -95,7 +99,7 @@ static double widest_gap(const struct runs *runs, double power)
 }
 
 /* A carrier that tones modulate is a comb of lines, much closer together than the carriers. */
-static void join_combs(struct runs *runs, double power)
+static void join_combs(struct sbdpd_runs *runs, double power)
 {
 	double widest = widest_gap(runs, power);
 
@@ -114,7 +118,7 @@ static void join_combs(struct runs *runs, double power)
 }
 
 /* Closes the narrowest gap if it is at most @share of the runs beside it, and so a mere hole. */
-static bool close_hole(struct runs *runs, double share)
+static bool close_hole(struct sbdpd_runs *runs, double share)
 {
 	size_t best = 0, spans;
 
@@ -128,7 +132,7 @@ static bool close_hole(struct runs *runs, double share)
 	return true;
 }
 
-static size_t count_above(const struct runs *runs, double power)
+static size_t count_above(const struct sbdpd_runs *runs, double power)
 {
 	size_t count = 0;
 
@@ -147,7 +151,7 @@ static bool is_leakage(const struct sbdpd_run *run, size_t bins, double stronges
  * Thins the runs down to two, unless a third is too strong to be a spur. A line by itself needs
  * @line_share of the strongest run's power.
  */
-static void thin(struct runs *runs, size_t bins, double line_share)
+static void thin(struct sbdpd_runs *runs, size_t bins, double line_share)
 {
 	double strongest = strongest_power(runs);
 
@@ -192,22 +196,36 @@ static double find_line(const struct sbdpd_spectrum *spectrum, const struct sbdp
 	return power;
 }
 
+double sbdpd_find_grain(const struct sbdpd_spectrum *spectrum)
+{
+	return fmax(pow(10, ceil(log10(sbdpd_bin_hz(spectrum)) - 0.5)), 1);
+}
+
+/* Leaves out the tails, but still has all the power. */
+static struct sbdpd_run occupied(const struct sbdpd_spectrum *spectrum, struct sbdpd_run run)
+{
+	double below = 0, above = 0;
+
+	while ((below += sbdpd_spectrum_density(spectrum, run.start)) < TAIL_SHARE * run.power)
+		run.start++;
+	while ((above += sbdpd_spectrum_density(spectrum, run.end - 1)) < TAIL_SHARE * run.power)
+		run.end--;
+	return run;
+}
+
 static struct sbdpd_found measure(const struct sbdpd_spectrum *spectrum,
 				  const struct sbdpd_run *run)
 {
-	double bin_hz = sbdpd_bin_hz(spectrum), below = 0, above = 0, line_hz, middle_hz;
-	double grain_hz = fmax(pow(10, ceil(log10(bin_hz) - 0.5)), 1);
-	size_t low = run->start, high = run->end - 1;
+	double bin_hz = sbdpd_bin_hz(spectrum), line_hz, middle_hz;
+	double grain_hz = sbdpd_find_grain(spectrum);
+	struct sbdpd_run most = occupied(spectrum, *run);
+	size_t low = most.start, high = most.end - 1;
 	struct sbdpd_found found = {
-		.low_hz = sbdpd_spectrum_frequency(spectrum, low),
-		.high_hz = sbdpd_spectrum_frequency(spectrum, high),
+		.low_hz = sbdpd_spectrum_frequency(spectrum, run->start),
+		.high_hz = sbdpd_spectrum_frequency(spectrum, run->end - 1),
 		.tone = find_line(spectrum, run, &line_hz) > TONE_SHARE * run->power,
 	};
 
-	while ((below += sbdpd_spectrum_density(spectrum, low)) < TAIL_SHARE * run->power)
-		low++;
-	while ((above += sbdpd_spectrum_density(spectrum, high)) < TAIL_SHARE * run->power)
-		high--;
 	middle_hz = sbdpd_spectrum_frequency(spectrum, low) + (double)(high - low) * bin_hz / 2;
 	found.narrow = high - low < NARROW_BINS;
 	found.width_hz = (double)(high - low + 1) * bin_hz;
@@ -223,17 +241,31 @@ static struct sbdpd_found measure(const struct sbdpd_spectrum *spectrum,
 	return found;
 }
 
+static struct sbdpd_run run_of(const struct sbdpd_spectrum *spectrum, size_t start, size_t end)
+{
+	struct sbdpd_run run = { start, end, 0 };
+
+	for (size_t bin = start; bin < end; bin++)
+		run.power += sbdpd_spectrum_density(spectrum, bin);
+	return run;
+}
+
+static double lowest_density(const struct sbdpd_spectrum *spectrum)
+{
+	double lowest = INFINITY;
+
+	for (size_t bin = 0; bin < sbdpd_spectrum_bins(spectrum); bin++)
+		lowest = fmin(lowest, sbdpd_spectrum_density(spectrum, bin));
+	return lowest;
+}
+
 struct sbdpd_found sbdpd_find_within(const struct sbdpd_spectrum *spectrum, double low_hz,
 				     double high_hz)
 {
 	double bins = (double)sbdpd_spectrum_bins(spectrum), bin_hz = sbdpd_bin_hz(spectrum);
-	struct sbdpd_run run = {
-		.start = (size_t)fmax(floor(low_hz / bin_hz + bins / 2), 0),
-		.end = (size_t)fmin(ceil(high_hz / bin_hz + bins / 2) + 1, bins),
-	};
+	struct sbdpd_run run = run_of(spectrum, (size_t)fmax(floor(low_hz / bin_hz + bins / 2), 0),
+				      (size_t)fmin(ceil(high_hz / bin_hz + bins / 2) + 1, bins));
 
-	for (size_t bin = run.start; bin < run.end; bin++)
-		run.power += sbdpd_spectrum_density(spectrum, bin);
 	return run.power > 0 ? measure(spectrum, &run) : (struct sbdpd_found){ 0 };
 }
 
@@ -242,13 +274,11 @@ int sbdpd_find_pair(const struct sbdpd_spectrum *spectrum, int gap_db, struct sb
 	/* A weak line is the second carrier only where nothing else can be. */
 	static const double line_shares[] = { SBDPD_SPUR_SHARE, MIN_SHARE };
 	size_t bins = sbdpd_spectrum_bins(spectrum), seen = 0;
-	double peak = 0, lowest = INFINITY;
-	struct runs runs;
+	double peak = 0, lowest = lowest_density(spectrum);
+	struct sbdpd_runs runs;
 
-	for (size_t bin = 0; bin < bins; bin++) {
+	for (size_t bin = 0; bin < bins; bin++)
 		peak = fmax(peak, sbdpd_spectrum_density(spectrum, bin));
-		lowest = fmin(lowest, sbdpd_spectrum_density(spectrum, bin));
-	}
 	if (!peak)
 		return sbdpd_fail(ENODATA, "the stream is silent or too short");
 	for (size_t pass = 0; pass < 2; pass++) {
@@ -256,7 +286,7 @@ int sbdpd_find_pair(const struct sbdpd_spectrum *spectrum, int gap_db, struct sb
 		for (int depth_db = 45; depth_db >= gap_db; depth_db -= 3) {
 			double threshold = peak * sbdpd_from_db(-depth_db);
 
-			if (threshold < 10 * lowest)
+			if (threshold < ABOVE_FLOOR * lowest)
 				continue;
 			collect(spectrum, threshold, &runs);
 			thin(&runs, bins, line_shares[pass]);
@@ -271,6 +301,156 @@ int sbdpd_find_pair(const struct sbdpd_spectrum *spectrum, int gap_db, struct sb
 	if (seen > 2)
 		return sbdpd_fail(ENODATA, "the spectrum shows three or more carriers, not two");
 	return sbdpd_fail(ENODATA, "the spectrum does not show two separate carriers");
+}
+
+static double mean_density(const struct sbdpd_run *run)
+{
+	return run->power / (double)sbdpd_run_span(run);
+}
+
+static bool is_hole(const struct sbdpd_spectrum *spectrum, const struct sbdpd_runs *runs,
+		    size_t index)
+{
+	const struct sbdpd_run *lower = &runs->run[index], *upper = lower + 1;
+	struct sbdpd_run gap = run_of(spectrum, lower->end, upper->start);
+	double spans = (double)(sbdpd_run_span(lower) + sbdpd_run_span(upper));
+
+	return (double)sbdpd_run_span(&gap) < NULL_SHARE * spans ||
+	       RIPPLE_DEPTH * mean_density(&gap) > fmin(mean_density(lower), mean_density(upper));
+}
+
+/* A sidelobe is weak, narrow and close, and the other side has as much in the same place. */
+static bool is_sidelobe(const struct sbdpd_spectrum *spectrum, const struct sbdpd_run *lobe,
+			const struct sbdpd_run *main, size_t gap)
+{
+	size_t mirror = main->start + main->end, span = sbdpd_run_span(lobe);
+	struct sbdpd_run twin = run_of(spectrum, mirror < lobe->end ? 0 : mirror - lobe->end,
+				       mirror < lobe->start ? 0 : mirror - lobe->start);
+
+	return lobe->power < SBDPD_SIDEBAND_SHARE * main->power && gap < sbdpd_run_span(main) &&
+	       4 * span < 3 * sbdpd_run_span(main) &&
+	       lobe->power < SBDPD_SIDEBAND_BALANCE * twin.power;
+}
+
+static void join_sidelobes(const struct sbdpd_spectrum *spectrum, struct sbdpd_runs *runs)
+{
+	for (size_t n = 0; n < runs->count; n++) {
+		struct sbdpd_run main = runs->run[n];
+
+		while (n && is_sidelobe(spectrum, &runs->run[n - 1], &main, gap_after(runs, n - 1)))
+			join(runs, --n);
+		while (n + 1 < runs->count &&
+		       is_sidelobe(spectrum, &runs->run[n + 1], &main, gap_after(runs, n)))
+			join(runs, n);
+	}
+}
+
+/* Leaves one run for each carrier. Too many to list, or none that stands out, count as one. */
+static void gather(const struct sbdpd_spectrum *spectrum, struct sbdpd_runs *runs, double total)
+{
+	size_t bins = sbdpd_spectrum_bins(spectrum);
+
+	if (!runs->count || runs->count == SBDPD_MAX_RUNS) {
+		runs->run[0] = occupied(spectrum, run_of(spectrum, 0, bins));
+		runs->count = 1;
+	}
+	for (size_t n = runs->count; n-- && runs->count > 1;)
+		if (is_leakage(&runs->run[n], bins, total))
+			drop(runs, n);
+	/* A join widens a run, and so may make a null of the gap before it. */
+	for (size_t n = 0; n + 1 < runs->count;) {
+		if (is_hole(spectrum, runs, n)) {
+			join(runs, n);
+			n -= n > 0;
+		} else {
+			n++;
+		}
+	}
+	join_sidelobes(spectrum, runs);
+	join_combs(runs, SBDPD_SPUR_SHARE * strongest_power(runs));
+}
+
+static size_t deepest_after(const struct sbdpd_spectrum *spectrum, const struct sbdpd_runs *runs,
+			    size_t index)
+{
+	size_t deepest = runs->run[index].end;
+
+	if (index + 1 == runs->count)
+		return sbdpd_spectrum_bins(spectrum);
+	for (size_t bin = deepest; bin < runs->run[index + 1].start; bin++)
+		if (sbdpd_spectrum_density(spectrum, bin) <
+		    sbdpd_spectrum_density(spectrum, deepest))
+			deepest = bin;
+	return deepest;
+}
+
+/* @core with its skirts, which stay from bin @first to before @last. */
+static struct sbdpd_run with_skirts(const struct sbdpd_spectrum *spectrum,
+				    const struct sbdpd_run *core, size_t first, size_t last,
+				    double lowest)
+{
+	double threshold = fmax(mean_density(core) / SKIRT_DEPTH, ABOVE_FLOOR * lowest);
+	size_t start = core->start, end = core->end, reach;
+	struct sbdpd_run most;
+
+	while (start > first && sbdpd_spectrum_density(spectrum, start - 1) > threshold)
+		start--;
+	while (end < last && sbdpd_spectrum_density(spectrum, end) > threshold)
+		end++;
+	most = occupied(spectrum, run_of(spectrum, start, end));
+	reach = (size_t)(SKIRT_REACH * (double)sbdpd_run_span(&most));
+	while (start < core->start && start + reach < most.start)
+		start++;
+	while (end > core->end && end > most.end + reach)
+		end--;
+	return run_of(spectrum, start, end);
+}
+
+static double gap_hz(const struct sbdpd_found *lower)
+{
+	return lower[1].offset_hz - lower->offset_hz - (lower[1].width_hz + lower->width_hz) / 2;
+}
+
+static void merge_closest(struct sbdpd_found *found, size_t count)
+{
+	struct sbdpd_found *lower = found;
+	double width_hz;
+
+	for (struct sbdpd_found *next = found + 1; next + 1 < found + count; next++)
+		if (gap_hz(next) < gap_hz(lower))
+			lower = next;
+	width_hz = lower->width_hz + gap_hz(lower) + lower[1].width_hz;
+	*lower = (struct sbdpd_found){
+		.offset_hz = lower->offset_hz + (width_hz - lower->width_hz) / 2,
+		.width_hz = width_hz,
+		.low_hz = lower->low_hz,
+		.high_hz = lower[1].high_hz,
+	};
+	memmove(lower + 1, lower + 2, (size_t)(found + count - lower - 2) * sizeof(*found));
+}
+
+int sbdpd_find_all(const struct sbdpd_spectrum *spectrum, struct sbdpd_found *found, size_t most)
+{
+	double lowest = lowest_density(spectrum), total;
+	struct sbdpd_found all[SBDPD_MAX_RUNS];
+	struct sbdpd_runs runs;
+	size_t count, first = 0;
+
+	total = sbdpd_list_emissions(spectrum, &runs);
+	if (!(total > 0))
+		return sbdpd_fail(ENODATA, "the stream is silent or too short");
+	gather(spectrum, &runs, total);
+	for (count = 0; count < runs.count; count++) {
+		size_t last = deepest_after(spectrum, &runs, count);
+		struct sbdpd_run run = with_skirts(spectrum, &runs.run[count], first, last, lowest);
+
+		all[count] = measure(spectrum, &run);
+		first = last;
+	}
+	while (count > most && count > 1)
+		merge_closest(all, count--);
+	memcpy(found, all, count * sizeof(*found));
+	return (int)count;
 }
 
 int sbdpd_spectrum_find_carriers(const struct sbdpd_spectrum *spectrum, double offset_hz[2],

@@ -32,6 +32,15 @@ struct sbdpd_found {
 /* The two strongest, the upper one first, or -ENODATA. A census must show that they are alone. */
 int sbdpd_find_pair(const struct sbdpd_spectrum *spectrum, int gap_db, struct sbdpd_found found[2]);
 
+/*
+ * All the carriers, rising in frequency. LO leakage is none. While there are more than @most,
+ * which is 1 or more, the closest two become one. Returns how many, or -ENODATA for silence.
+ */
+int sbdpd_find_all(const struct sbdpd_spectrum *spectrum, struct sbdpd_found *found, size_t most);
+
+/* The power of ten, near a bin's width, to which offsets and widths are rounded. */
+double sbdpd_find_grain(const struct sbdpd_spectrum *spectrum);
+
 /* Measures what lies from @low_hz to @high_hz as one carrier. */
 struct sbdpd_found sbdpd_find_within(const struct sbdpd_spectrum *spectrum, double low_hz,
 				     double high_hz);

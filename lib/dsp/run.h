@@ -13,12 +13,23 @@
 #define SBDPD_SPUR_SHARE	0.03
 /* Two lines no further apart than this share of the carriers' spacing are one carrier's. */
 #define SBDPD_TWIN_SHARE	(1.0 / 32)
+/* The most of its carrier's power that a sideband has. A square pulse's first has a fortieth. */
+#define SBDPD_SIDEBAND_SHARE	0.04
+/* The two sidebands of a pair differ in power by less than this factor. */
+#define SBDPD_SIDEBAND_BALANCE	4
+#define SBDPD_MAX_RUNS		256
 
 /* @end is past the last bin, and @power sums their densities. */
 struct sbdpd_run {
 	size_t start;
 	size_t end;
 	double power;
+};
+
+/* They rise in frequency. */
+struct sbdpd_runs {
+	struct sbdpd_run run[SBDPD_MAX_RUNS];
+	size_t count;
 };
 
 static inline size_t sbdpd_run_span(const struct sbdpd_run *run)

@@ -14,18 +14,23 @@
 
 #define BLOCK_SAMPLES	4096
 
-/* @ratio is 0 until a plan is set. @padding counts carrier samples. */
+/* @carriers is 0 for a composite stream. @ratio is 0 until a plan is set. */
 struct sbdpd_source {
 	struct sbdpd_feed feed[2];
-	bool composite;
+	unsigned int carriers;
 	unsigned int ratio;
 	double carrier_rate_hz;
-	uint64_t padding[2];
+	uint64_t padding_samples[2];
 	bool watching;
 	bool closely;
 	struct sbdpd_watch watch;
 	int16_t block[2][2 * BLOCK_SAMPLES];
 };
+
+static bool is_composite(const struct sbdpd_source *source)
+{
+	return !source->carriers;
+}
 
 struct sbdpd_source *sbdpd_source_open(const char *path1, const struct sbdpd_read_options *options1,
 				       const char *path2, const struct sbdpd_read_options *options2)
@@ -43,7 +48,7 @@ struct sbdpd_source *sbdpd_source_open(const char *path1, const struct sbdpd_rea
 		sbdpd_no_memory();
 		return NULL;
 	}
-	source->composite = !path2;
+	source->carriers = path2 ? 2 : 0;
 	err = sbdpd_feed_open(&source->feed[0], path1, options1);
 	if (!err && path2)
 		err = sbdpd_feed_open(&source->feed[1], path2, options2);
@@ -52,6 +57,21 @@ struct sbdpd_source *sbdpd_source_open(const char *path1, const struct sbdpd_rea
 	sbdpd_source_free(source);
 	errno = -err;
 	return NULL;
+}
+
+struct sbdpd_source *sbdpd_source_open_single(const char *path,
+					      const struct sbdpd_read_options *options)
+{
+	struct sbdpd_source *source = sbdpd_source_open(path, options, NULL, NULL);
+
+	if (source)
+		source->carriers = 1;
+	return source;
+}
+
+unsigned int sbdpd_source_carriers(const struct sbdpd_source *source)
+{
+	return source->carriers;
 }
 
 void sbdpd_source_free(struct sbdpd_source *source)
@@ -84,11 +104,28 @@ static struct sbdpd_number_text mhz(double hz)
 	return sbdpd_number_format(hz / 1e6);
 }
 
+static enum sbdpd_input input_for(const struct sbdpd_source *source, unsigned int carriers)
+{
+	if (is_composite(source))
+		return carriers == 2 ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_WIDE;
+	return source->carriers == 2 ? SBDPD_INPUT_CARRIERS : SBDPD_INPUT_SINGLE;
+}
+
+static int suggest(struct sbdpd_source *source, struct sbdpd_plan *plan, bool any)
+{
+	plan->input = input_for(source, any ? sbdpd_plan_carriers(plan) : 2);
+	return is_composite(source) ? sbdpd_suggest_for_composite(source->feed, plan, any) :
+				      sbdpd_suggest_for_carriers(source->feed, plan);
+}
+
 int sbdpd_source_suggest(struct sbdpd_source *source, struct sbdpd_plan *plan)
 {
-	plan->input = source->composite ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_CARRIERS;
-	return source->composite ? sbdpd_suggest_for_composite(source->feed, plan) :
-				   sbdpd_suggest_for_carriers(source->feed, plan);
+	return suggest(source, plan, false);
+}
+
+int sbdpd_source_suggest_any(struct sbdpd_source *source, struct sbdpd_plan *plan)
+{
+	return suggest(source, plan, true);
 }
 
 static int raise_carrier(struct sbdpd_source *source, unsigned int c, const struct sbdpd_plan *plan)
@@ -113,18 +150,22 @@ int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_plan *plan)
 {
 	if (!plan->carrier_rate_hz || plan->dac_rate_hz < plan->carrier_rate_hz)
 		return sbdpd_fail(EINVAL, "the plan has no valid rates; check it first");
-	if (source->composite && !sbdpd_same_rate(plan->dac_rate_hz, source->feed[0].rate_hz))
+	if (source->carriers && source->carriers != sbdpd_plan_carriers(plan))
+		return sbdpd_fail(EINVAL, "the plan has %s, but the input has %s",
+				  source->carriers == 1 ? "two carriers" : "one carrier",
+				  source->carriers == 1 ? "one" : "two");
+	if (is_composite(source) && !sbdpd_same_rate(plan->dac_rate_hz, source->feed[0].rate_hz))
 		return sbdpd_fail(EINVAL,
 				  "%s: its rate, %s MHz, is not the plan's DAC rate, %s MHz",
 				  name(source, 0), mhz(source->feed[0].rate_hz).text,
 				  mhz(plan->dac_rate_hz).text);
-	for (unsigned int c = 0; c < 2 && !source->composite; c++)
+	for (unsigned int c = 0; c < source->carriers; c++)
 		if (raise_carrier(source, c, plan))
 			return -errno;
 	if (source->watching &&
 	    sbdpd_watch_start(&source->watch, plan, sbdpd_reader_length(source->feed[0].reader)))
 		return -errno;
-	plan->input = source->composite ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_CARRIERS;
+	plan->input = input_for(source, sbdpd_plan_carriers(plan));
 	source->carrier_rate_hz = sbdpd_plan_carrier_rate(plan);
 	source->ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
 	return 0;
@@ -132,7 +173,7 @@ int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_plan *plan)
 
 void sbdpd_source_watch(struct sbdpd_source *source, bool closely)
 {
-	source->watching = source->composite;
+	source->watching = is_composite(source);
 	source->closely = closely;
 }
 
@@ -145,7 +186,7 @@ int sbdpd_source_check_carriers(const struct sbdpd_source *source)
 
 size_t sbdpd_source_stride(const struct sbdpd_source *source)
 {
-	return source->composite ? 2 * (size_t)source->ratio : 4;
+	return 2 * (size_t)(source->carriers ?: source->ratio);
 }
 
 int64_t sbdpd_source_length(const struct sbdpd_source *source)
@@ -154,9 +195,9 @@ int64_t sbdpd_source_length(const struct sbdpd_source *source)
 
 	if (first < 0 || !source->ratio)
 		return -1;
-	if (source->composite)
+	if (is_composite(source))
 		return (first + source->ratio - 1) / source->ratio;
-	second = sbdpd_reader_length(source->feed[1].reader);
+	second = source->carriers == 2 ? sbdpd_reader_length(source->feed[1].reader) : 0;
 	if (second < 0 || __builtin_mul_overflow(first, source->feed[0].factor, &first) ||
 	    __builtin_mul_overflow(second, source->feed[1].factor, &second))
 		return -1;
@@ -189,7 +230,7 @@ static ssize_t read_block(struct sbdpd_source *source, int16_t *in, size_t sampl
 	most = got[got[1] > got[0]];
 	for (unsigned int c = 0; c < 2; c++) {
 		memset(source->block[c] + 2 * got[c], 0, 2 * (most - got[c]) * sizeof(*in));
-		source->padding[c] += most - got[c];
+		source->padding_samples[c] += most - got[c];
 	}
 	for (ssize_t n = 0; n < most; n++) {
 		memcpy(in + 4 * n, source->block[0] + 2 * n, 2 * sizeof(*in));
@@ -209,8 +250,10 @@ ssize_t sbdpd_source_read(struct sbdpd_source *source, int16_t *in, size_t sampl
 
 	if (!source->ratio)
 		return no_plan();
-	if (source->composite)
+	if (is_composite(source))
 		return read_composite(source, in, samples);
+	if (source->carriers == 1)
+		return sbdpd_feed_read(&source->feed[0], in, samples);
 	while (done < samples) {
 		size_t step = samples - done < BLOCK_SAMPLES ? samples - done : BLOCK_SAMPLES;
 		ssize_t got = read_block(source, in + 4 * done, step);
@@ -234,7 +277,7 @@ static ssize_t too_long(const struct sbdpd_source *source)
 static ssize_t load(struct sbdpd_source *source, int16_t **in, size_t max_samples)
 {
 	size_t stride = sbdpd_source_stride(source), count = 0;
-	size_t limit = SBDPD_MAX_LOAD_SAMPLES / (source->composite ? source->ratio : 1);
+	size_t limit = SBDPD_MAX_LOAD_SAMPLES / (is_composite(source) ? source->ratio : 1);
 	size_t most = max_samples && max_samples <= limit ? max_samples : limit + 1;
 
 	if (most > limit && sbdpd_source_length(source) > (int64_t)limit)
@@ -275,14 +318,14 @@ int sbdpd_source_rewind(struct sbdpd_source *source)
 {
 	int err = sbdpd_feed_rewind(&source->feed[0]);
 
-	return err || source->composite ? err : sbdpd_feed_rewind(&source->feed[1]);
+	return err || source->carriers < 2 ? err : sbdpd_feed_rewind(&source->feed[1]);
 }
 
 double sbdpd_source_padding(const struct sbdpd_source *source, unsigned int carrier)
 {
 	if (carrier > 1 || !source->ratio)
 		return 0;
-	return (double)source->padding[carrier] / source->carrier_rate_hz;
+	return (double)source->padding_samples[carrier] / source->carrier_rate_hz;
 }
 
 uint64_t sbdpd_source_saturations(const struct sbdpd_source *source)

@@ -5,6 +5,7 @@
 #include "core/rate.h"
 #include "dsp/census.h"
 #include "dsp/find.h"
+#include "dsp/run.h"
 #include "io/number.h"
 #include "io/suggest.h"
 
@@ -21,6 +22,8 @@
 #define MIN_SPACING	(1.0 / 16)
 /* A wider tone would only let more noise into its sub-bands. */
 #define MAX_TONE_HZ	100e3
+/* The window adds little to the width of what spans so many bins. */
+#define RESOLVED_BINS	256
 #define LOW_ORDERS	((1U << SBDPD_IM7_UPPER) - 1)
 
 static const char *name(const struct sbdpd_feed *feed)
@@ -38,12 +41,21 @@ static double spacing(const struct sbdpd_plan *plan)
 	return fabs((double)plan->offset_hz[0] - plan->offset_hz[1]);
 }
 
+/* The spurs within reach depend on no rate but the DAC's, and the others may still be open. */
+static uint32_t spurs_of(struct sbdpd_plan plan)
+{
+	plan.carrier_rate_hz = plan.dac_rate_hz;
+	for (unsigned int pair = 0; pair < SBDPD_BANDS / 2; pair++)
+		plan.oversampling[pair] = 1;
+	return plan.dac_rate_hz ? sbdpd_plan_bands(&plan) : 0;
+}
+
 static bool within_reach(const struct sbdpd_plan *plan, uint32_t mask)
 {
 	for (unsigned int c = 0; c < 2; c++)
 		if (2 * fabs((double)plan->offset_hz[c]) + plan->width_hz[c] > plan->dac_rate_hz)
 			return false;
-	return !(mask & ~sbdpd_plan_bands(plan));
+	return !(mask & ~spurs_of(*plan));
 }
 
 /*
@@ -52,10 +64,11 @@ static bool within_reach(const struct sbdpd_plan *plan, uint32_t mask)
  */
 static void widen_tones(struct sbdpd_plan *plan, const bool tone[2], double rate_hz)
 {
-	double room_hz = spacing(plan) - fmax(tone[0] ? 0 : plan->width_hz[0],
+	double room_hz = sbdpd_plan_carriers(plan) == 1 ? rate_hz :
+			 spacing(plan) - fmax(tone[0] ? 0 : plan->width_hz[0],
 					      tone[1] ? 0 : plan->width_hz[1]) / 2;
 	uint32_t wanted_hz = (uint32_t)fmax(fmin(fmin(room_hz, rate_hz) / 4, MAX_TONE_HZ), 0);
-	uint32_t reach = sbdpd_plan_bands(plan) & LOW_ORDERS;
+	uint32_t reach = spurs_of(*plan) & LOW_ORDERS;
 
 	for (; wanted_hz; wanted_hz /= 2) {
 		struct sbdpd_plan wider = *plan;
@@ -101,9 +114,10 @@ static int measure_width(struct sbdpd_feed *feed, unsigned int c, uint32_t *widt
 int sbdpd_suggest_for_carriers(struct sbdpd_feed feed[2], struct sbdpd_plan *plan)
 {
 	bool tone[2] = { false, false };
+	unsigned int last = sbdpd_plan_carriers(plan) - 1;
 	uint32_t native[2];
 
-	for (unsigned int c = 0; c < 2; c++) {
+	for (unsigned int c = 0; c <= last; c++) {
 		native[c] = sbdpd_rate_ratio(plan->dac_rate_hz, feed[c].rate_hz);
 		if (plan->dac_rate_hz && !native[c])
 			return sbdpd_fail(EINVAL,
@@ -113,11 +127,11 @@ int sbdpd_suggest_for_carriers(struct sbdpd_feed feed[2], struct sbdpd_plan *pla
 		if (!plan->width_hz[c] && measure_width(&feed[c], c, &plan->width_hz[c], &tone[c]))
 			return -errno;
 	}
-	widen_tones(plan, tone, fmin(feed[0].rate_hz, feed[1].rate_hz));
+	widen_tones(plan, tone, fmin(feed[0].rate_hz, feed[last].rate_hz));
 	if (plan->carrier_rate_hz || !plan->dac_rate_hz)
 		return 0;
 	for (unsigned int ratio = SBDPD_MAX_RATIO; ratio; ratio--) {
-		if (native[0] % ratio || native[1] % ratio)
+		if (native[0] % ratio || native[last] % ratio)
 			continue;
 		plan->carrier_rate_hz = plan->dac_rate_hz / ratio;
 		if (fmax(plan->width_hz[0], plan->width_hz[1]) <= 0.95 * plan->carrier_rate_hz)
@@ -130,7 +144,14 @@ int sbdpd_suggest_for_carriers(struct sbdpd_feed feed[2], struct sbdpd_plan *pla
 struct views {
 	struct sbdpd_spectrum *coarse;
 	struct sbdpd_spectrum *fine;
+	const struct sbdpd_spectrum *showed_pair;
 };
+
+static bool look(struct sbdpd_feed *feed, struct views *views)
+{
+	views->coarse = views->coarse ?: sbdpd_feed_peek(feed, COARSE_BINS, 8);
+	return views->coarse;
+}
 
 static bool zoom(struct sbdpd_feed *feed, struct views *views)
 {
@@ -142,16 +163,18 @@ static int locate(struct sbdpd_feed *feed, struct views *views, struct sbdpd_fou
 {
 	int err;
 
-	views->coarse = sbdpd_feed_peek(feed, COARSE_BINS, 8);
-	if (!views->coarse)
+	if (!look(feed, views))
 		return -errno;
 	err = sbdpd_find_pair(views->coarse, SBDPD_GAP_DB, found);
+	views->showed_pair = views->coarse;
 	if (!err && !found[0].narrow && !found[1].narrow)
 		return 0;
 	if (!zoom(feed, views))
 		return -errno;
-	if (err)
+	if (err) {
+		views->showed_pair = views->fine;
 		return sbdpd_find_pair(views->fine, SBDPD_ROUGH_GAP_DB, found);
+	}
 	for (unsigned int c = 0; c < 2; c++)
 		if (found[c].narrow)
 			found[c] = sbdpd_find_within(views->fine, found[c].low_hz,
@@ -176,14 +199,14 @@ static int check_alone(struct sbdpd_feed *feed, struct views *views, const struc
 	return sbdpd_census(views->fine, offset_hz, width_hz, measured, MISSING_LINE_BINS);
 }
 
-static int find_carriers(struct sbdpd_feed *feed, struct sbdpd_plan *plan, bool tone[2])
+static int find_pair(struct sbdpd_feed *feed, struct views *views, struct sbdpd_plan *plan,
+		     bool tone[2])
 {
 	bool placed = plan->offset_hz[0] || plan->offset_hz[1];
 	bool swapped = plan->offset_hz[1] > plan->offset_hz[0];
 	unsigned int measured = 0;
 	struct sbdpd_found found[2] = { 0 };
-	struct views views = { 0 };
-	int err = locate(feed, &views, found);
+	int err = locate(feed, views, found);
 
 	for (unsigned int c = 0; c < 2 && !err; c++) {
 		if (!placed)
@@ -196,17 +219,21 @@ static int find_carriers(struct sbdpd_feed *feed, struct sbdpd_plan *plan, bool 
 	}
 	if (!err) {
 		widen_tones(plan, tone, feed->rate_hz);
-		err = check_alone(feed, &views, plan, measured);
+		err = check_alone(feed, views, plan, measured);
 	}
-	sbdpd_spectrum_free(views.coarse);
-	sbdpd_spectrum_free(views.fine);
 	if (err != -ENODATA)
 		return err;
 	return sbdpd_fail(ENODATA, "%s: %s; to take it as two, give --f1, --f2, --bw1 and --bw2",
 			  name(feed), sbdpd_last_error());
 }
 
-int sbdpd_suggest_for_composite(struct sbdpd_feed *feed, struct sbdpd_plan *plan)
+static uint32_t lowest_rate(const struct sbdpd_plan *plan, double least_hz)
+{
+	return plan->dac_rate_hz / sbdpd_rate_divisor(plan->dac_rate_hz, least_hz,
+						      plan->dac_rate_hz, SBDPD_MAX_RATIO, true);
+}
+
+static int suggest_pair(struct sbdpd_feed *feed, struct views *views, struct sbdpd_plan *plan)
 {
 	bool known = plan->width_hz[0] && plan->width_hz[1] &&
 		     (plan->offset_hz[0] || plan->offset_hz[1]);
@@ -214,20 +241,95 @@ int sbdpd_suggest_for_composite(struct sbdpd_feed *feed, struct sbdpd_plan *plan
 	double least_hz = 0;
 	int err;
 
-	if (!plan->dac_rate_hz)
-		plan->dac_rate_hz = (uint32_t)round(feed->rate_hz);
-	err = known ? 0 : find_carriers(feed, plan, tone);
+	err = known ? 0 : find_pair(feed, views, plan, tone);
 	if (err || plan->carrier_rate_hz)
 		return err;
 	for (unsigned int c = 0; c < 2; c++)
 		least_hz = fmax(least_hz, (tone[c] ? ROOM_FOR_TONES : ROOM_FOR_SKIRTS) *
 					  plan->width_hz[c]);
-	plan->carrier_rate_hz = plan->dac_rate_hz / sbdpd_rate_divisor(plan->dac_rate_hz, least_hz,
-								       plan->dac_rate_hz,
-								       SBDPD_MAX_RATIO, true);
+	plan->carrier_rate_hz = lowest_rate(plan, least_hz);
 	if (!known && spacing(plan) < MIN_SPACING * plan->carrier_rate_hz)
 		return sbdpd_fail(EINVAL,
 				  "%s: its carriers, %.0f Hz apart, are too close to be parted at %s MS/s; lower its rate, or give them as --cc1 and --cc2",
 				  name(feed), spacing(plan), mhz(feed->rate_hz).text);
 	return 0;
+}
+
+/* Gives the plan what it lacks of one carrier that reaches over the skirts of all. */
+static int find_span(struct sbdpd_feed *feed, struct views *views, struct sbdpd_plan *plan,
+		     bool placed)
+{
+	const struct sbdpd_spectrum *view;
+	double centre_hz, width_hz, grain_hz;
+	struct sbdpd_found all;
+
+	if (!look(feed, views))
+		return -errno;
+	view = views->coarse;
+	if (sbdpd_find_all(view, &all, 1) < 0)
+		return sbdpd_fail(ENODATA, "%s: %s; give its plan", name(feed), sbdpd_last_error());
+	if (all.high_hz - all.low_hz < RESOLVED_BINS * sbdpd_bin_hz(view)) {
+		if (!zoom(feed, views))
+			return -errno;
+		if (sbdpd_find_all(views->fine, &all, 1) > 0)
+			view = views->fine;
+	}
+	grain_hz = sbdpd_find_grain(view);
+	centre_hz = placed ? plan->offset_hz[0] : all.tone ? all.offset_hz :
+		    round((all.low_hz + all.high_hz) / 2 / grain_hz) * grain_hz;
+	plan->offset_hz[0] = (int32_t)centre_hz;
+	if (plan->width_hz[0])
+		return 0;
+	width_hz = 2 * fmax(all.high_hz - centre_hz, centre_hz - all.low_hz) + sbdpd_bin_hz(view);
+	width_hz = fmin(ceil(width_hz / grain_hz) * grain_hz, 0.95 * plan->dac_rate_hz);
+	plan->width_hz[0] = (uint32_t)fmax(fmin(width_hz, plan->dac_rate_hz - 2 * fabs(centre_hz)),
+					   1);
+	widen_tones(plan, (const bool[2]){ all.tone }, feed->rate_hz / ROOM_FOR_TONES);
+	return 0;
+}
+
+static int suggest_wide(struct sbdpd_feed *feed, struct views *views, struct sbdpd_plan *plan)
+{
+	bool placed = plan->input == SBDPD_INPUT_WIDE;
+	int err = 0;
+
+	plan->input = SBDPD_INPUT_WIDE;
+	if (!placed || !plan->width_hz[0])
+		err = find_span(feed, views, plan, placed);
+	if (!err && !plan->carrier_rate_hz)
+		plan->carrier_rate_hz = lowest_rate(plan, ROOM_FOR_SKIRTS * plan->width_hz[0]);
+	return err;
+}
+
+/* The search for a pair also takes a null or a sidelobe for the gap, if there is no other. */
+static int suggest_any(struct sbdpd_feed *feed, struct views *views, struct sbdpd_plan *plan)
+{
+	struct sbdpd_plan pair = *plan;
+	struct sbdpd_found found[2];
+	int err = suggest_pair(feed, views, &pair);
+
+	if (err && (!views->showed_pair || err == -ENOMEM))
+		return err;
+	if (err || sbdpd_find_all(views->showed_pair, found, 2) < 2)
+		return suggest_wide(feed, views, plan);
+	*plan = pair;
+	return 0;
+}
+
+int sbdpd_suggest_for_composite(struct sbdpd_feed *feed, struct sbdpd_plan *plan, bool any)
+{
+	struct views views = { 0 };
+	int err;
+
+	if (!plan->dac_rate_hz)
+		plan->dac_rate_hz = (uint32_t)round(feed->rate_hz);
+	if (plan->input == SBDPD_INPUT_WIDE)
+		err = suggest_wide(feed, &views, plan);
+	else if (any && !plan->offset_hz[0] && !plan->offset_hz[1] && !plan->width_hz[1])
+		err = suggest_any(feed, &views, plan);
+	else
+		err = suggest_pair(feed, &views, plan);
+	sbdpd_spectrum_free(views.coarse);
+	sbdpd_spectrum_free(views.fine);
+	return err;
 }

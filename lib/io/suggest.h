@@ -7,7 +7,9 @@
 
 #include "io/feed.h"
 
+/* The plan's input says whether there are one or two. */
 int sbdpd_suggest_for_carriers(struct sbdpd_feed feed[2], struct sbdpd_plan *plan);
-int sbdpd_suggest_for_composite(struct sbdpd_feed *feed, struct sbdpd_plan *plan);
+/* With @any, a plan for two that says nothing of them may become one for a wide carrier. */
+int sbdpd_suggest_for_composite(struct sbdpd_feed *feed, struct sbdpd_plan *plan, bool any);
 
 #endif

@@ -10,12 +10,16 @@
 #define MIN_SEGMENTS	16
 /* Enough to tell the shape of the narrower carrier. */
 #define CARRIER_BINS	16
+/* One wide carrier may be made of so many, with another just beside them. */
+#define WIDE_PARTS	16
 /* Between glances it skips this share of all that has passed. */
 #define SKIP_DIVISOR	32
 
 int sbdpd_watch_start(struct sbdpd_watch *watch, const struct sbdpd_plan *plan, int64_t length)
 {
-	double narrowest_hz = fmin(plan->width_hz[0], plan->width_hz[1]);
+	double narrowest_hz = sbdpd_plan_carriers(plan) == 2 ?
+			      fmin(plan->width_hz[0], plan->width_hz[1]) :
+			      (double)plan->width_hz[0] / WIDE_PARTS;
 	double most = length < 0 ? MAX_BINS : fmin((double)length / MIN_SEGMENTS, MAX_BINS);
 	size_t bins = MIN_BINS;
 
@@ -59,5 +63,7 @@ void sbdpd_watch_add(struct sbdpd_watch *watch, const int16_t *iq, size_t count,
 
 int sbdpd_watch_check(const struct sbdpd_watch *watch)
 {
+	if (!watch->width_hz[1])
+		return sbdpd_census_wide(watch->spectrum, watch->offset_hz[0], watch->width_hz[0]);
 	return sbdpd_census(watch->spectrum, watch->offset_hz, watch->width_hz, 0, 0);
 }

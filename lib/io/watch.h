@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Looks out for a third carrier in a composite stream as it is read. */
+/* Looks out for a carrier that the plan leaves out, as a composite stream is read. */
 #ifndef SBDPD_IO_WATCH_H
 #define SBDPD_IO_WATCH_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-#include <sbdpd/params.h>
 #include <sbdpd/spectrum.h>
+#include <sbdpd/terms.h>
 
 /* It starts zeroed. The segment in hand, or the next, begins at sample @segment. */
 struct sbdpd_watch {

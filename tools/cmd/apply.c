@@ -26,7 +26,7 @@ static unsigned int isa, bands;
 struct job {
 	struct sbdpd_plan plan;
 	double dac_rate_hz;
-	struct sbdpd_coeffs coeffs;
+	uint32_t mask;
 	struct sbdpd_source *source;
 	struct sbdpd_predistorter *engine;
 	size_t block_samples;
@@ -56,7 +56,7 @@ static int take_separate_output(const char *text)
 }
 
 static const struct cli_option options[] = {
-	CLI_FILE("profile", &profile_path, "the plan and coefficients, from learn or save"),
+	CLI_FILE("profile", &profile_path, "the plan and correction, from learn or save"),
 	CLI_FILE("output", &output_path[MAIN],
 		 "the DAC stream: SigMF, or raw for a name such as .cs16, or for -",
 		 .letter = 'o', .required = true),
@@ -64,7 +64,8 @@ static const struct cli_option options[] = {
 		 "a sample type such as cf32 [by the extension, or ci16_le]"),
 	CLI_EACH("separate-output", "BAND=FILE", take_separate_output,
 		 "a separate DAC's stream [the output's name, as in tx.im3+.sigmf-meta]"),
-	CLI_BANDS("bands", &bands, "turn on only these sub-bands, or none [the profile's mask]"),
+	CLI_BANDS("bands", &bands,
+		  "turn on only these sub-bands, all that have terms, or none [the profile's mask]"),
 	CLI_CHOICE("isa", "scalar|avx2|avx512|neon", &isa,
 		   "the engine's path; all give the same bytes [the fastest]"),
 	CLI_GROUP("Input", cli_input_options),
@@ -78,9 +79,8 @@ static int check_carrier_rate(struct job *job, const struct sbdpd_plan *learnt)
 	struct sbdpd_plan natural = *learnt;
 
 	natural.carrier_rate_hz = 0;
-	if (cli_given("carrier-rate") || learnt->input == SBDPD_INPUT_COMPOSITE ||
-	    job->plan.input == SBDPD_INPUT_COMPOSITE ||
-	    sbdpd_source_suggest(job->source, &natural) ||
+	if (cli_given("carrier-rate") || sbdpd_plan_is_composite(learnt) ||
+	    sbdpd_plan_is_composite(&job->plan) || sbdpd_source_suggest(job->source, &natural) ||
 	    natural.carrier_rate_hz == learnt->carrier_rate_hz)
 		return CLI_OK;
 	return cli_fail(OTHER_PLAN
@@ -92,7 +92,6 @@ static int check_carrier_rate(struct job *job, const struct sbdpd_plan *learnt)
 static int use_profile(struct job *job, const struct sbdpd_profile *profile)
 {
 	job->plan = *sbdpd_profile_plan(profile);
-	job->coeffs = *sbdpd_profile_coeffs(profile);
 	cli_plan_overlay(&job->plan);
 	if (sbdpd_profile_match(profile, &job->plan))
 		return cli_fail("%s: %s", profile_path, sbdpd_last_error());
@@ -101,25 +100,38 @@ static int use_profile(struct job *job, const struct sbdpd_profile *profile)
 	return check_carrier_rate(job, sbdpd_profile_plan(profile));
 }
 
+static int start_engine(struct job *job, const struct sbdpd_profile *profile)
+{
+	struct sbdpd_correction *correction;
+	bool failed;
+
+	correction = sbdpd_correction_new(profile ? sbdpd_profile_correction(profile) : NULL);
+	if (!correction)
+		return cli_fail_library();
+	job->mask = cli_given("bands") ? bands : sbdpd_correction_mask(correction);
+	if (job->mask == SBDPD_SUBBANDS_ALL)
+		job->mask = sbdpd_correction_subbands(correction) & sbdpd_plan_subbands(&job->plan);
+	sbdpd_correction_set_mask(correction, job->mask);
+	job->engine = sbdpd_predistorter_new(&job->plan);
+	failed = !job->engine ||
+		 sbdpd_predistorter_set_correction(job->engine, correction, NULL, NULL) ||
+		 (cli_given("isa") && sbdpd_predistorter_set_isa(job->engine, isa));
+	sbdpd_correction_free(correction);
+	return failed ? cli_fail_library() : CLI_OK;
+}
+
 static int make_engine(struct job *job)
 {
-	struct sbdpd_profile *profile = profile_path ? sbdpd_profile_load(profile_path) : NULL;
+	struct sbdpd_profile *profile = profile_path ? sbdpd_profile_open(profile_path) : NULL;
 	int status;
 
 	if (profile_path && !profile)
 		return cli_fail_library();
 	status = profile ? use_profile(job, profile) : cli_plan(&job->plan, job->source, 0);
 	job->dac_rate_hz = cli_dac_rate(&job->plan, profile);
+	status = status ?: start_engine(job, profile);
 	sbdpd_profile_free(profile);
-	if (status)
-		return status;
-	if (cli_given("bands"))
-		job->coeffs.mask = bands;
-	job->engine = sbdpd_predistorter_new(&job->plan);
-	if (!job->engine || sbdpd_predistorter_update(job->engine, &job->coeffs, NULL, NULL) ||
-	    (cli_given("isa") && sbdpd_predistorter_set_isa(job->engine, isa)))
-		return cli_fail_library();
-	return CLI_OK;
+	return status;
 }
 
 static int name_output(struct job *job, unsigned int index)
@@ -243,7 +255,7 @@ static int report_json(const struct job *job, struct sbdpd_clips clips,
 	return cli_json_print(
 		json_pack("{s:o, s:o, s:o, s:s, s:I, s:[f, f], s:I, s:I, s:o}", "outputs", outputs,
 			  "plan", cli_json_plan(&job->plan), "mask",
-			  cli_json_bands(job->coeffs.mask), "isa",
+			  cli_json_bands(job->mask), "isa",
 			  sbdpd_isa_name(sbdpd_predistorter_isa(job->engine)), "delay_dac_samples",
 			  ((json_int_t)timing.split_samples + timing.delay_samples) * timing.ratio,
 			  "padding_s", sbdpd_source_padding(job->source, 0),
@@ -255,7 +267,7 @@ static int report_json(const struct job *job, struct sbdpd_clips clips,
 static int report(const struct job *job)
 {
 	struct sbdpd_clips clips = sbdpd_predistorter_clips(job->engine);
-	struct cli_peaks peaks = { &job->plan, job->coeffs.mask, .samples = job->samples };
+	struct cli_peaks peaks = { &job->plan, job->mask, .samples = job->samples };
 
 	peaks.over_peak = sbdpd_predistorter_over_peak(job->engine, &peaks.excess_db);
 	cli_peaks_warn(&peaks);
@@ -272,7 +284,7 @@ static int report(const struct job *job)
 			cli_note("%s: %llu samples at %s; sub-bands on: %s.", output->path,
 				 (unsigned long long)job->samples * output->ratio,
 				 cli_hz(output->rate_hz).text,
-				 cli_bands(job->coeffs.mask & mask).text);
+				 cli_bands(job->mask & mask).text);
 	}
 	return CLI_OK;
 }
@@ -322,13 +334,15 @@ CLI_COMMAND(apply,
 	.summary = "predistort files into a DAC stream",
 	.description =
 		"Runs the engine on files, and writes the same bytes that the kernel hands to the DMA. The stream is a little longer than the input, since the filters' delay comes first and their tail last.\n"
-		"The two carriers may differ in rate and in length; the shorter one goes on as silence. Given a plan and no profile, it combines the carriers without predistortion. Given both, it checks that they agree.",
+		"It takes one carrier, two, or a composite stream of any number. Two may differ in rate and in length; the shorter one goes on as silence. Given a plan and no profile, it combines the carriers without predistortion. Given both, it checks that they agree.",
 	.options = options,
 	.examples = {
 		{ "Predistort two recordings",
 		  "sbdpd apply --cc1 cc1.sigmf-meta --cc2 cc2.sigmf-meta \\\n"
 		  "--profile profile.json -o tx.sigmf-meta" },
-		{ "Predistort a pipe that already holds both carriers",
+		{ "Predistort one carrier",
+		  "sbdpd apply --cc1 dab.sigmf-meta --profile profile.json -o tx.sigmf-meta" },
+		{ "Predistort a pipe that already holds the carriers",
 		  "modem | sbdpd apply --composite - --input-format cs16 \\\n"
 		  "--input-rate 61.44M --profile profile.json -o - | transmitter" },
 		{ "Combine two carriers without predistortion",

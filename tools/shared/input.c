@@ -5,7 +5,7 @@
 
 static const char *carrier_path[2], *composite_path, *format[2];
 static double rate_hz[2], gain_db, composite_rate_hz;
-static bool expects_two, refused;
+static bool insists, refused;
 
 const struct cli_option cli_raw_options[] = {
 	CLI_HZ("input-rate", &rate_hz[0], "the sample rate of files that state none: raw and CSV",
@@ -27,9 +27,9 @@ static const struct cli_option second_options[] = {
 const struct cli_option cli_input_options[] = {
 	CLI_FILE("cc1", &carrier_path[0],
 		 "the first carrier, at baseband: SigMF, raw, WAV or CSV; - is standard input"),
-	CLI_FILE("cc2", &carrier_path[1], "the second carrier"),
+	CLI_FILE("cc2", &carrier_path[1], "the second carrier, if there is one"),
 	CLI_FILE("composite", &composite_path,
-		 "in their place, one stream at the DAC's rate that holds both"),
+		 "in their place, one stream at the DAC's rate that holds any number"),
 	CLI_GROUP(NULL, cli_raw_options),
 	CLI_GROUP(NULL, second_options),
 	CLI_END
@@ -67,15 +67,17 @@ int cli_source_open(struct sbdpd_source **source)
 	*source = NULL;
 	if (composite_path && (carrier_path[0] || carrier_path[1]))
 		return cli_usage("give either --cc1 and --cc2, or --composite, but not both");
-	if (!composite_path && !(carrier_path[0] && carrier_path[1]))
-		return cli_usage(
-			"it needs two carriers, --cc1 FILE --cc2 FILE, or --composite FILE");
+	if (!composite_path && !carrier_path[0])
+		return cli_usage("it needs --cc1 FILE, with --cc2 FILE for two carriers, or --composite FILE");
 	if (rate_hz[1])
 		second.rate_hz = rate_hz[1];
 	if (format[1])
 		second.format = format[1];
-	*source = sbdpd_source_open(composite_path ? composite_path : carrier_path[0], &first,
-				    carrier_path[1], &second);
+	if (composite_path || carrier_path[1])
+		*source = sbdpd_source_open(composite_path ?: carrier_path[0], &first,
+					    carrier_path[1], &second);
+	else
+		*source = sbdpd_source_open_single(carrier_path[0], &first);
 	if (!*source)
 		return cli_fail_library();
 	check_rates(*source);
@@ -89,18 +91,18 @@ double cli_composite_rate(void)
 	return composite_rate_hz;
 }
 
-void cli_source_expect_two(struct sbdpd_source *source)
+void cli_source_insist(struct sbdpd_source *source)
 {
-	expects_two = true;
+	insists = true;
 	sbdpd_source_watch(source, true);
 }
 
 int cli_source_confirm(const struct sbdpd_source *source)
 {
-	if (!expects_two || !sbdpd_source_check_carriers(source))
+	if (!insists || !sbdpd_source_check_carriers(source))
 		return CLI_OK;
 	refused = true;
-	return cli_fail("%s; to take it as two, give --f1, --f2, --bw1 and --bw2",
+	return cli_fail("%s; give --f1 and --bw1 for one wide carrier that holds all, or with --f2 and --bw2 the two that matter",
 			sbdpd_last_error());
 }
 
@@ -109,7 +111,7 @@ void cli_source_close(struct sbdpd_source *source)
 	if (!source)
 		return;
 	if (!refused && sbdpd_source_check_carriers(source))
-		cli_warn("%s; the plan holds two, so the spurs that it makes are neither measured nor cancelled",
+		cli_warn("%s; the plan leaves it out, so the distortion that it makes is neither measured nor cancelled",
 			 sbdpd_last_error());
 	for (unsigned int c = 0; c < 2; c++)
 		if (sbdpd_source_padding(source, c))

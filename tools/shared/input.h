@@ -21,12 +21,12 @@ int cli_source_open(struct sbdpd_source **source);
 /* The exact rate of the composite file that was opened, or 0. */
 double cli_composite_rate(void);
 /*
- * Where the plan was found in the input's start, a third carrier further on is an error, which
+ * Where the plan was found in the input's start, a further carrier later on is an error, which
  * the confirmation gives after reading. It returns an exit status.
  */
-void cli_source_expect_two(struct sbdpd_source *source);
+void cli_source_insist(struct sbdpd_source *source);
 int cli_source_confirm(const struct sbdpd_source *source);
-/* Warns of a third carrier and of what was padded or limited; frees @source, which may be NULL. */
+/* Warns of a further carrier and of what was padded or limited; frees @source, or takes NULL. */
 void cli_source_close(struct sbdpd_source *source);
 
 #endif

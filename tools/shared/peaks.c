@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
 #include <stdio.h>
 
 #include "shared/peaks.h"
@@ -15,10 +16,14 @@
 
 double cli_peaks_share(const struct cli_peaks *peaks)
 {
-	if (!peaks->mask || !peaks->samples)
+	uint32_t scaled = peaks->mask & ((1U << SBDPD_IMAGE) - 1);
+	unsigned int band;
+
+	if (!scaled || !peaks->samples)
 		return 0;
-	return (double)peaks->over_peak / 2 / (double)peaks->samples /
-	       sbdpd_plan_band(peaks->plan, __builtin_ctz(peaks->mask)).oversampling;
+	band = __builtin_ctz(scaled);
+	return (double)peaks->over_peak / (band == SBDPD_IM1 ? 1 : 2) / (double)peaks->samples /
+	       sbdpd_plan_subband(peaks->plan, band).oversampling;
 }
 
 bool cli_peaks_passed(const struct cli_peaks *peaks)
@@ -31,14 +36,17 @@ bool cli_peaks_passed(const struct cli_peaks *peaks)
 
 void cli_peaks_warn(const struct cli_peaks *peaks)
 {
-	char excess[40] = "";
+	char excess[40] = "", remedy[40] = "lower their level";
+	bool beyond = peaks->excess_db > MOST_DB;
 
 	if (!cli_peaks_passed(peaks))
 		return;
-	if (peaks->excess_db)
+	if (peaks->excess_db) {
 		snprintf(excess, sizeof(excess),
-			 peaks->excess_db > MOST_DB ? ", by %.0f dB or more" : ", by up to %.1f dB",
-			 peaks->excess_db);
-	cli_warn("the carriers passed the peaks that were learnt on %.3g%% of the time%s, and there the correction fails; lower their level, or learn at this one",
-		 100 * cli_peaks_share(peaks), excess);
+			 beyond ? ", by %.0f dB or more" : ", by up to %.1f dB", peaks->excess_db);
+		snprintf(remedy, sizeof(remedy), "back off by %s%.1f dB", beyond ? "at least " : "",
+			 beyond ? 6 : ceil(10 * peaks->excess_db) / 10);
+	}
+	cli_warn("the carriers passed the peaks that were learnt on %.3g%% of the time%s, and there the correction fails; %s, or learn at this level",
+		 100 * cli_peaks_share(peaks), excess, remedy);
 }

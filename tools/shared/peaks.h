@@ -21,7 +21,7 @@ struct cli_peaks {
 	double excess_db;
 };
 
-/* The share of the time that a carrier was past its peak, as the mean of both. */
+/* The share of the time that a carrier was past its peak, as the mean of both, or their sum. */
 double cli_peaks_share(const struct cli_peaks *peaks);
 
 /* Whether that is more than the carriers that were learnt on do by themselves. */

@@ -19,8 +19,11 @@ void cli_plan_overlay(struct sbdpd_plan *plan);
 
 /*
  * Overlays @plan, which is zeroed or holds defaults, and lets @source (or NULL) supply what
- * it can. Then names any option that is still missing, and checks the plan against @mask.
- * Returns an exit status.
+ * it can. Then names any option that is still missing, and checks the plan against @mask, in
+ * which SBDPD_SUBBANDS_ALL needs nothing in particular. Returns an exit status.
+ *
+ * The number of carriers is that of the files, or else that of an option --input, which the caller
+ * has put in @plan. Failing both, options for the first carrier alone make a new plan one for one.
  */
 int cli_plan(struct sbdpd_plan *plan, struct sbdpd_source *source, uint32_t mask);
 

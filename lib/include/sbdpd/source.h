@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The engine's input from files: two carriers at any rates, or one composite stream. */
+/* The engine's input from files: one or two carriers at any rates, or one composite stream. */
 #ifndef SBDPD_SOURCE_H
 #define SBDPD_SOURCE_H
 
@@ -8,6 +8,7 @@
 #include <sbdpd/api.h>
 #include <sbdpd/params.h>
 #include <sbdpd/samples.h>
+#include <sbdpd/terms.h>
 
 struct sbdpd_source;
 
@@ -24,6 +25,24 @@ SBDPD_API struct sbdpd_source *sbdpd_source_open(const char *path1,
 						 const struct sbdpd_read_options *options1,
 						 const char *path2,
 						 const struct sbdpd_read_options *options2);
+
+/**
+ * sbdpd_source_open_single() - open one carrier at baseband
+ * @path: the carrier
+ * @options: or NULL
+ *
+ * Return: as for sbdpd_source_open().
+ */
+SBDPD_API struct sbdpd_source *sbdpd_source_open_single(const char *path,
+							const struct sbdpd_read_options *options);
+
+/**
+ * sbdpd_source_carriers() - how many carriers come in files of their own
+ * @source: the source
+ *
+ * Return: 1 or 2; or 0 for a composite stream.
+ */
+SBDPD_API unsigned int sbdpd_source_carriers(const struct sbdpd_source *source);
 
 /**
  * sbdpd_source_free() - close a source
@@ -54,15 +73,28 @@ SBDPD_API double sbdpd_source_exact_rate(const struct sbdpd_source *source, unsi
  * @source: the source, not yet read
  * @plan: the plan, which need not be valid yet
  *
- * It sets the kind of input and the widths. Two carriers give the lowest carrier rate that
- * suits both them and the DAC. A composite stream gives the DAC rate, a carrier rate, and,
- * if both are zero, the offsets, the upper one first. Pipes work too. A tone gets a width that
- * suits learning.
+ * It sets the kind of input and the widths. Carriers give the lowest carrier rate that suits
+ * both them and the DAC. A composite stream is taken for two carriers. It gives the DAC rate, a
+ * carrier rate, and, if both are zero, the offsets, the upper one first. Pipes work too. A tone
+ * gets a width that suits learning.
  *
  * Return: 0, or a negative errno value: -ENODATA if it has to look for a composite stream's
  * carriers, and there are not just two.
  */
 SBDPD_API int sbdpd_source_suggest(struct sbdpd_source *source, struct sbdpd_plan *plan);
+
+/**
+ * sbdpd_source_suggest_any() - the same, for a composite stream of any number of carriers
+ * @source: the source, not yet read
+ * @plan: the plan. If its input is for one carrier, the stream is taken for one about its offset.
+ *	Otherwise, an offset or a second width asks for two.
+ *
+ * Left to choose, it takes the stream for two carriers if it holds just two that the engine can
+ * part. Anything else becomes %SBDPD_INPUT_WIDE, which reaches over the skirts of all.
+ *
+ * Return: as for sbdpd_source_suggest().
+ */
+SBDPD_API int sbdpd_source_suggest_any(struct sbdpd_source *source, struct sbdpd_plan *plan);
 
 /**
  * sbdpd_source_set_plan() - say which plan the samples are read for
@@ -71,12 +103,12 @@ SBDPD_API int sbdpd_source_suggest(struct sbdpd_source *source, struct sbdpd_pla
  *
  * A carrier below the plan's carrier rate is raised to it, without delay.
  *
- * Return: 0, or -EINVAL if the files' rates do not suit the plan.
+ * Return: 0, or -EINVAL if the files' number or rates do not suit the plan.
  */
 SBDPD_API int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_plan *plan);
 
 /**
- * sbdpd_source_watch() - look out for a third carrier while a composite stream is read
+ * sbdpd_source_watch() - look out for a carrier that the plan leaves out of a composite stream
  * @source: the source; the first call comes before sbdpd_source_set_plan()
  * @closely: look at all of the stream, as sbdpd_source_load() always does. Otherwise the cost is
  *	slight, and a carrier must last a 32nd of the time before it.
@@ -84,10 +116,10 @@ SBDPD_API int sbdpd_source_set_plan(struct sbdpd_source *source, struct sbdpd_pl
 SBDPD_API void sbdpd_source_watch(struct sbdpd_source *source, bool closely);
 
 /**
- * sbdpd_source_check_carriers() - whether the watch has seen only the plan's two carriers
+ * sbdpd_source_check_carriers() - whether the watch has seen only the plan's carriers
  * @source: the source
  *
- * Return: 0, or -ENODATA with a message that places the third.
+ * Return: 0, or -ENODATA with a message that places another.
  */
 SBDPD_API int sbdpd_source_check_carriers(const struct sbdpd_source *source);
 
@@ -95,7 +127,8 @@ SBDPD_API int sbdpd_source_check_carriers(const struct sbdpd_source *source);
  * sbdpd_source_stride() - the size of one carrier sample's input
  * @source: the source
  *
- * Return: how many int16_t: 4, or twice the ratio of the rates for composite input.
+ * Return: how many int16_t: two for each carrier, or twice the ratio of the rates for composite
+ * input.
  */
 SBDPD_API size_t sbdpd_source_stride(const struct sbdpd_source *source);
 
