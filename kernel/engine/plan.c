@@ -48,6 +48,12 @@ static bool any_set(const u32 *words, size_t count)
 	return false;
 }
 
+/* Programs ask where a plan's spurs lie before they have chosen its carrier rate. */
+static u32 ratio_of(const struct sbdpd_plan *plan)
+{
+	return plan->carrier_rate_hz ? plan->dac_rate_hz / plan->carrier_rate_hz : 0;
+}
+
 u64 sbdpd_plan_spacing(const struct sbdpd_plan *plan)
 {
 	return sbdpd_magnitude((s64)plan->offset_hz[0] - plan->offset_hz[1]);
@@ -75,23 +81,23 @@ unsigned int sbdpd_band_near(const struct sbdpd_plan *plan, unsigned int band)
 /* The lowest factor that divides the ratio and gives @rate_hz, or else the ratio. */
 static u32 oversampling_for(const struct sbdpd_plan *plan, u64 rate_hz)
 {
-	u32 ratio = plan->dac_rate_hz / plan->carrier_rate_hz, factor = 1;
+	u32 ratio = ratio_of(plan), factor = 1;
 
 	while (factor < ratio && (ratio % factor || (u64)factor * plan->carrier_rate_hz < rate_hz))
 		factor++;
 	return factor;
 }
 
-/* Seventh-order products fold back only where they are weakest, and are not passed there. */
+/* Odd powers have long skirts. What folds back at this rate is some 80 dB down. */
 static u64 wide_rate(const struct sbdpd_plan *plan)
 {
-	return 7 * sbdpd_plan_span(plan);
+	return 10 * sbdpd_plan_span(plan);
 }
 
 u32 sbdpd_band_oversampling(const struct sbdpd_plan *plan, unsigned int band)
 {
 	if (band >= SBDPD_IMAGE)
-		return plan->dac_rate_hz / plan->carrier_rate_hz;
+		return ratio_of(plan);
 	if (band == SBDPD_IM1 && sbdpd_plan_carriers(plan) == 2)
 		return oversampling_for(plan, wide_rate(plan));
 	return plan->oversampling[band < SBDPD_BANDS ? band / 2 : 0];
@@ -125,15 +131,23 @@ u64 sbdpd_band_product_width(const struct sbdpd_plan *plan, unsigned int band)
 	return (k + 1) * plan->width_hz[near] + k * plan->width_hz[!near];
 }
 
+/* Below the DAC's rate, im1's interpolator needs room for a transition. */
+static u64 wide_width(const struct sbdpd_plan *plan)
+{
+	u32 oversampling = sbdpd_band_oversampling(plan, SBDPD_IM1);
+	u64 rate_hz = (u64)plan->carrier_rate_hz * oversampling, span_hz = sbdpd_plan_span(plan);
+
+	if (oversampling == ratio_of(plan))
+		return min_t(u64, 7 * span_hz, plan->dac_rate_hz);
+	return min_t(u64, 5 * span_hz, rate_hz - rate_hz / 4);
+}
+
 u64 sbdpd_band_width(const struct sbdpd_plan *plan, unsigned int band)
 {
 	u64 width = sbdpd_band_product_width(plan, band);
-	u32 ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
-	u32 rate_hz = plan->dac_rate_hz / (ratio / sbdpd_band_oversampling(plan, band));
 
 	if (band == SBDPD_IM1)
-		return rate_hz == plan->dac_rate_hz ? min_t(u64, wide_rate(plan), rate_hz) :
-			min_t(u64, 5 * sbdpd_plan_span(plan), rate_hz - rate_hz / 4);
+		return wide_width(plan);
 	return band < SBDPD_IM1 ? min_t(u64, width, sbdpd_plan_spacing(plan)) : width;
 }
 
@@ -161,7 +175,7 @@ u32 sbdpd_plan_reach(const struct sbdpd_plan *plan)
 /* Checks *@factor against a product @width, or chooses one that gives @rate_hz. */
 static bool settle_factor(const struct sbdpd_plan *plan, u32 *factor, u64 width, u64 rate_hz)
 {
-	u32 ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
+	u32 ratio = ratio_of(plan);
 
 	*factor = *factor ?: oversampling_for(plan, rate_hz);
 	return *factor == ratio ||
@@ -212,7 +226,7 @@ struct sbdpd_verdict sbdpd_plan_settle(struct sbdpd_plan *plan)
 		return sbdpd_verdict(SBDPD_FAULT_DAC_RATE, 0);
 	if (!plan->carrier_rate_hz)
 		return sbdpd_verdict(SBDPD_FAULT_CARRIER_RATE, 0);
-	ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
+	ratio = ratio_of(plan);
 	if (!ratio || ratio > SBDPD_MAX_RATIO || plan->dac_rate_hz / ratio != plan->carrier_rate_hz)
 		return sbdpd_verdict(SBDPD_FAULT_RATIO, 0);
 	for (unsigned int c = 0; c < sbdpd_plan_carriers(plan); c++) {

@@ -166,6 +166,15 @@ u32 sbdpd_band_lead(const struct sbdpd_plan *plan, unsigned int band)
 	return min_t(u32, room - sbdpd_outlet_filter(plan, stream).taps / 2, SBDPD_MAX_LEAD);
 }
 
+/* Carrier samples by which the latest term of any im1, and then the image's, can hold a signal. */
+static u32 term_delay(const struct sbdpd_plan *plan)
+{
+	u32 slowest = min_t(u32, plan->oversampling[0], sbdpd_band_oversampling(plan, SBDPD_IM1));
+
+	return DIV_ROUND_UP(SBDPD_MAX_TERM_DELAY, slowest) +
+	       DIV_ROUND_UP(SBDPD_MAX_TERM_DELAY, sbdpd_band_oversampling(plan, SBDPD_IMAGE));
+}
+
 struct sbdpd_timing sbdpd_engine_timing(const struct sbdpd_plan *plan)
 {
 	struct sbdpd_timing timing = {
@@ -176,6 +185,6 @@ struct sbdpd_timing sbdpd_engine_timing(const struct sbdpd_plan *plan)
 	for (u32 c = 0; c < sbdpd_plan_carriers(plan) && sbdpd_plan_is_composite(plan); c++)
 		timing.split_samples = max_t(u32, timing.split_samples,
 					     sbdpd_split_filter(plan, c).taps / 2);
-	timing.tail_samples = 2 * (timing.split_samples + timing.delay_samples) + SBDPD_MAX_TAPS;
+	timing.tail_samples = 2 * (timing.split_samples + timing.delay_samples) + term_delay(plan);
 	return timing;
 }

@@ -246,7 +246,7 @@ static void hold(const struct sbdpd_holding *job, size_t from, size_t to)
 	} while (at.delays & (at.delays - 1));
 }
 
-static __always_inline void add_tap(struct total *i, struct total *q,
+static __always_inline void sum_tap(struct total *i, struct total *q,
 				    const struct sbdpd_factors *tap, size_t n)
 {
 	struct phasors u = load_planes(tap->u, n), g = load_planes(tap->gain, n);
@@ -272,9 +272,9 @@ static __always_inline void sum_taps(const struct sbdpd_summing *job, size_t few
 		struct phasors x;
 
 		for_each_unrolled(t, few)
-			add_tap(&i, &q, &tap[t], n);
+			sum_tap(&i, &q, &tap[t], n);
 		for (size_t t = few; more && t < at.taps; t++)
-			add_tap(&i, &q, &at.tap[t], n);
+			sum_tap(&i, &q, &at.tap[t], n);
 		x = (struct phasors){ narrow(i, at.shift), narrow(q, at.shift) };
 		if (at.pilot) {
 			x.i = plus(x.i, times(load(at.u.i + n), load(at.pilot + n)));

@@ -14,7 +14,7 @@ int sbdpd_plan_check_subbands(struct sbdpd_plan *plan, uint32_t mask)
 		return err;
 	if (mask & ~SBDPD_SUBBANDS_ALL)
 		return sbdpd_fail(EINVAL, "%s", sbdpd_fault_text(SBDPD_FAULT_MASK));
-	mask &= ~sbdpd_plan_reach(plan);
+	mask &= ~sbdpd_plan_reach(&settled);
 	if (mask) {
 		unsigned int band = __builtin_ctz(mask);
 

@@ -18,13 +18,22 @@ struct sbdpd_plan ideal_plan(double dac_rate_hz, unsigned int ratio, double f1_h
 	};
 }
 
+struct sbdpd_plan ideal_single(enum sbdpd_input input, double dac_rate_hz, unsigned int ratio,
+			       double offset_hz, double width_hz)
+{
+	struct sbdpd_plan plan = ideal_plan(dac_rate_hz, ratio, offset_hz, 0, width_hz, 0);
+
+	plan.input = input;
+	return plan;
+}
+
 void ideal_init(struct ideal *ideal, struct sbdpd_plan plan)
 {
 	*ideal = (struct ideal){ .plan = plan, .tones = IDEAL_TONES, .seed = { 3, 1, 4 } };
 	ASSERT_FALSE(sbdpd_plan_check(&ideal->plan, 0))
 		TH_LOG("%s", sbdpd_last_error());
 	ideal->timing = sbdpd_plan_timing(&ideal->plan);
-	for (unsigned int c = 0; c < 2; c++) {
+	for (unsigned int c = 0; c < sbdpd_plan_carriers(&plan); c++) {
 		for (unsigned int t = 0; t < IDEAL_TONES; t++) {
 			double place = (t + erand48(ideal->seed)) / IDEAL_TONES - 0.5;
 
@@ -154,18 +163,21 @@ static void put(int16_t *values, size_t n, double complex x)
 
 struct sbdpd_buffers ideal_buffers(const struct ideal *ideal, double first, size_t samples)
 {
-	bool composite = ideal->plan.input == SBDPD_INPUT_COMPOSITE;
-	size_t ratio = ideal->timing.ratio, count = samples * (composite ? ratio : 2);
-	int16_t *in = room(2 * count);
+	size_t ratio = ideal->timing.ratio, each = sbdpd_plan_input_values(&ideal->plan) / 2;
+	bool composite = sbdpd_plan_is_composite(&ideal->plan);
+	int16_t *in = room(2 * samples * each);
 	struct sbdpd_buffers buffers = {
 		.in = in,
 		.dac = room(2 * samples * ratio),
 		.carriers = room(4 * samples),
 	};
 
-	for (size_t n = 0; n < count; n++)
-		put(in, n, composite ? ideal_carriers(ideal, first + (double)n / (double)ratio) :
-				       ideal_carrier(ideal, n % 2, first + floor((double)n / 2)));
+	for (size_t n = 0; n < samples * each; n++) {
+		double time = first + (double)n / (double)each;
+
+		put(in, n, composite ? ideal_carriers(ideal, time) :
+				       ideal_carrier(ideal, n % each, floor(time)));
+	}
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		if (ideal->plan.separate & 1U << band)
 			buffers.separate[band] = room(2 * samples *

@@ -9,6 +9,7 @@
 #include <complex.h>
 #include <stdint.h>
 
+#include <sbdpd/correction.h>
 #include <sbdpd/plan.h>
 #include <sbdpd/predistorter.h>
 
@@ -26,6 +27,10 @@ struct ideal {
 
 struct sbdpd_plan ideal_plan(double dac_rate_hz, unsigned int ratio, double f1_hz, double f2_hz,
 			     double width1_hz, double width2_hz);
+
+/* One carrier, with @input either SINGLE or WIDE. */
+struct sbdpd_plan ideal_single(enum sbdpd_input input, double dac_rate_hz, unsigned int ratio,
+			       double offset_hz, double width_hz);
 
 /* Noise-like carriers at -16 dBFS whose peaks are covered, and no sub-band on. */
 void ideal_init(struct ideal *ideal, struct sbdpd_plan plan);
@@ -48,6 +53,21 @@ void ideal_free(struct sbdpd_buffers *buffers);
 struct sbdpd_predistorter *ideal_engine(const struct ideal *ideal);
 /* Runs a fresh engine over @samples carrier samples. */
 struct sbdpd_buffers ideal_run(const struct ideal *ideal, size_t samples);
+
+/*
+ * ideal_terms.c: the definition in <sbdpd/terms.h>. The first returns the DAC's samples for
+ * @samples carrier samples, which the caller frees. The second runs a fresh engine over the same.
+ */
+double complex *ideal_output(const struct ideal *ideal, const struct sbdpd_correction *correction,
+			     size_t samples);
+struct sbdpd_buffers ideal_correct(const struct ideal *ideal,
+				   const struct sbdpd_correction *correction, size_t samples,
+				   struct sbdpd_clips *clips);
+/* A correction with no terms, whose peaks the carriers just reach within @samples. */
+struct sbdpd_correction *ideal_correction(const struct ideal *ideal, size_t samples);
+/* Gives @band one more term, and turns it on. */
+void ideal_add_term(struct sbdpd_correction *correction, unsigned int band,
+		    struct sbdpd_basis_term term, double complex weight);
 
 static inline double complex ideal_sample(const int16_t *values, size_t n)
 {

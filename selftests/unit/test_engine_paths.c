@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * For random plans, coefficients, updates and input up to full scale, the bytes depend
+ * For random plans, corrections, updates and input up to full scale, the bytes depend
  * neither on the path nor on how the input is cut. $SBDPD_TRIALS sets how many are tried.
  */
 #include <stdlib.h>
 #include <string.h>
 
+#include <sbdpd/error.h>
+
+#include "engine/engine.h"
 #include "ideal.h"
 #include "setup.h"
 
@@ -16,7 +19,7 @@
 
 struct trial {
 	struct ideal ideal;
-	struct sbdpd_coeffs coeffs[UPDATES];
+	struct sbdpd_correction correction[UPDATES];
 	struct sbdpd_pilot pilot[UPDATES];
 	uint64_t first;
 	unsigned short seed[3];
@@ -41,48 +44,99 @@ static struct sbdpd_plan random_plan(unsigned short *seed)
 				  0.95e6 * erand48(seed), 0.95e6 * erand48(seed) * erand48(seed));
 		plan.input = below(seed, 5) ? SBDPD_INPUT_CARRIERS : SBDPD_INPUT_COMPOSITE;
 		plan.separate = below(seed, 4) ? 0 : below(seed, SBDPD_MASK_ALL);
+		if (!below(seed, 3))
+			plan = ideal_single(SBDPD_INPUT_SINGLE + below(seed, 2), 1e6 * ratio, ratio,
+					    below(seed, 2) * first_hz, plan.width_hz[below(seed, 2)]);
 	} while (sbdpd_plan_check(&plan, 0));
 	return plan;
 }
 
-static void random_update(struct trial *trial, unsigned int update)
+static int8_t random_delay(unsigned short *seed, int lead)
+{
+	return (int8_t)((int)below(seed, lead + 1 + (below(seed, 4) ? 3 : SBDPD_MAX_TERM_DELAY)) -
+			lead);
+}
+
+static double complex random_weight(unsigned short *seed, double size)
+{
+	return size * CMPLX(2 * erand48(seed) - 1, 2 * erand48(seed) - 1);
+}
+
+/* One tap's terms, with even powers, any powers, or low-passed envelopes. */
+static void add_random_tap(struct trial *trial, struct sbdpd_correction *correction,
+			   unsigned int band, unsigned int stride, double size)
+{
+	int lead = (int)sbdpd_band_lead(&trial->ideal.plan, band);
+	unsigned short *seed = trial->seed;
+	unsigned int most = stride == 1 && band != SBDPD_IM1 ? SBDPD_MAX_ODD_DEGREE :
+							       SBDPD_MAX_DEGREE;
+	struct sbdpd_basis_term term = { .delay = random_delay(seed, lead) };
+	struct sbdpd_band_terms *terms = &correction->band[band];
+	bool smoothed = !below(seed, 4);
+
+	term.lag = (int8_t)(below(seed, 3) ? 0 : random_delay(seed, lead) - term.delay);
+	most = smoothed ? 2 : below(seed, most + 1);
+	stride = smoothed ? 2 : stride;
+	for (unsigned int left = 1 + below(seed, 8); left; left--) {
+		unsigned int degree = below(seed, most / stride + 1);
+		bool fresh = true;
+
+		term.smoothing = smoothed ? 1 + below(seed, SBDPD_SMOOTHINGS) : 0;
+		term.far_power = band == SBDPD_IM1 ? 0 : stride * below(seed, degree + 1);
+		term.near_power = stride * degree - term.far_power;
+		for (u32 n = 0; n < terms->count; n++)
+			fresh &= !!memcmp(&terms->term[n], &term, offsetof(typeof(term), weight));
+		if (fresh)
+			ideal_add_term(correction, band, term, random_weight(seed, size));
+	}
+}
+
+static void add_random_band(struct trial *trial, struct sbdpd_correction *correction,
+			    unsigned int band)
 {
 	static const double sizes[] = { 1e-5, 0.01, 0.2, 5, 2047 };
-	struct ideal *ideal = &trial->ideal;
-	uint32_t reach = sbdpd_plan_bands(&ideal->plan);
+	unsigned short *seed = trial->seed;
+	unsigned int stride = 1 + below(seed, 2), taps = 1 + below(seed, below(seed, 4) ? 4 : 16);
+	double size = sizes[below(seed, ARRAY_SIZE(sizes))];
+
+	if (band >= SBDPD_IMAGE) {
+		taps = band == SBDPD_LO ? 1 : 1 + below(seed, SBDPD_MAX_IMAGE_TERMS);
+		for (unsigned int t = 0; t < taps; t++)
+			ideal_add_term(correction, band, (struct sbdpd_basis_term){
+				.delay = (int8_t)(band == SBDPD_LO ? 0 : 8 * t + below(seed, 8) + !!t),
+			}, random_weight(seed, 0.062 / taps));
+		return;
+	}
+	while (taps--)
+		add_random_tap(trial, correction, band, stride, size);
+	if (trial->ideal.plan.separate & 1U << band)
+		correction->band[band].delay_samples =
+			(int)below(seed, 2 * SBDPD_MAX_DELAY + 1) - SBDPD_MAX_DELAY;
+}
+
+static void random_update(struct trial *trial, unsigned int update)
+{
+	struct sbdpd_correction *correction = &trial->correction[update];
+	uint32_t reach = sbdpd_plan_subbands(&trial->ideal.plan);
 	unsigned int pilot_band = below(trial->seed, 4);
 	unsigned short *seed = trial->seed;
 
-	ideal->coeffs = (struct sbdpd_coeffs){ .cap = below(seed, 2) * below(seed, SBDPD_MAX_CAP) };
-	for (unsigned int c = 0; c < 2; c++)
-		ideal->coeffs.peak[c] = 16 + below(seed, 65520 >> below(seed, 6));
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		unsigned int order = SBDPD_MAX_ORDER - 2 * below(seed, 6 - SBDPD_BAND_K(band));
-		unsigned int taps = 1 + below(seed, SBDPD_MAX_TAPS);
-
-		if (!(reach & 1U << band) || below(seed, 2))
-			continue;
-		ideal_add_band(ideal, band, order, taps, sizes[below(seed, 5)]);
-		if (ideal->plan.separate & 1U << band)
-			ideal->coeffs.band[band].delay_samples =
-				(int)below(seed, 2 * SBDPD_MAX_DELAY + 1) - SBDPD_MAX_DELAY;
-	}
-	trial->coeffs[update] = ideal->coeffs;
+	correction->cap = below(seed, 2) * below(seed, SBDPD_MAX_CAP);
+	for (unsigned int c = 0; c < SBDPD_PEAKS; c++)
+		correction->peak[c] = 16 + below(seed, 65520 >> below(seed, 6));
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
+		if (reach & 1U << band && below(seed, band == SBDPD_IM1 ? 4 : 2))
+			add_random_band(trial, correction, band);
 	trial->pilot[update] = (struct sbdpd_pilot){ .band = pilot_band, .seed = update };
 	if (reach & 1U << pilot_band)
 		trial->pilot[update].amplitude = below(seed, SBDPD_MAX_PILOT + 1);
-}
-
-static size_t input_values(const struct ideal *ideal)
-{
-	return ideal->plan.input == SBDPD_INPUT_COMPOSITE ? 2UL * ideal->timing.ratio : 4;
 }
 
 /* Stretches of noise at every level, of the two rails, and of the lower rail alone. */
 static struct sbdpd_buffers random_input(const struct trial *trial)
 {
 	struct sbdpd_buffers buffers = ideal_buffers(&trial->ideal, 0, SAMPLES);
-	size_t each = input_values(&trial->ideal);
+	size_t each = sbdpd_plan_input_values(&trial->ideal.plan);
 	int16_t *in = (int16_t *)buffers.in;
 	unsigned short seed[3];
 	unsigned int kind = 0;
@@ -104,7 +158,7 @@ static struct sbdpd_buffers random_input(const struct trial *trial)
 static void run_part(struct sbdpd_predistorter *pd, const struct ideal *ideal,
 		     struct sbdpd_buffers part, size_t first, size_t samples)
 {
-	part.in += first * input_values(ideal);
+	part.in += first * sbdpd_plan_input_values(&ideal->plan);
 	part.dac += 2 * first * ideal->timing.ratio;
 	part.carriers += 4 * first;
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
@@ -122,8 +176,9 @@ static struct sbdpd_clips play(struct trial *trial, struct sbdpd_predistorter *p
 
 	sbdpd_predistorter_seek(pd, trial->first);
 	for (size_t update = 0; update < UPDATES; update++) {
-		ASSERT_FALSE(sbdpd_predistorter_update(pd, &trial->coeffs[update],
-						       &trial->pilot[update], NULL));
+		ASSERT_FALSE(sbdpd_predistorter_set_correction(pd, &trial->correction[update],
+							       &trial->pilot[update], NULL))
+			TH_LOG("%s", sbdpd_last_error());
 		for (size_t done = 0, samples = SPELL; done < SPELL; done += samples) {
 			if (isa == ANY_ISA)
 				samples = 1 + below(seed, (SPELL - done) >> below(seed, 4));
@@ -220,7 +275,7 @@ TEST_F(path, equals_scalar)
 
 	if (variant->isa != ANY_ISA && !sbdpd_isa_usable(variant->isa))
 		SKIP(return, "this CPU lacks the path");
-	for (unsigned long n = trials ? strtoul(trials, NULL, 10) : 60; n; n--)
+	for (unsigned long n = trials ? strtoul(trials, NULL, 10) : 100; n; n--)
 		compare(n, variant->isa);
 }
 
