@@ -9,7 +9,7 @@ engine-simd := $(engine-simd-$(ENGINE_ARCH))
 
 engine-objects := compile.o correction.o filter.o fixed.o functions.o inject.o modulator.o \
 	oscillator.o outlet.o plan.o rows.o run.o scalar.o setup.o shape.o sidestream.o splitter.o \
-	view.o $(engine-simd)
+	vet.o view.o $(engine-simd)
 
 engine-flags-avx2.o := -mavx2
 # Its one VNNI instruction is written in assembly, so it needs no flag, which GCC 7 would refuse.
