@@ -8,6 +8,7 @@
 #include "radio/playback.h"
 #include "radio/radio.h"
 #include "sim/impairments.h"
+#include "sim/simulator.h"
 
 struct model {
 	struct sbdpd_playback playback;
@@ -17,21 +18,21 @@ struct model {
 };
 
 /* Returns how many samples came, with silence sent after the stream to wait out the delay. */
-static size_t transmit(struct model *model, const int16_t *silence, size_t wait, int16_t *counts)
+static size_t transmit(struct model *model, const int16_t *silence, size_t wait)
 {
 	const struct sbdpd_playback *playback = &model->playback;
 	const int16_t *const *separate = (const int16_t *const *)playback->out.separate;
 	size_t ratio = playback->timing.ratio, count;
 
-	count = sbdpd_simulator_run(model->simulator, playback->out.dac, separate,
-				    playback->out_samples * ratio, counts);
+	count = sbdpd_simulator_receive(model->simulator, playback->out.dac, separate,
+					playback->out_samples * ratio, model->observation);
 	for (size_t i = 0; i < wait; i++)
-		count += sbdpd_simulator_run(model->simulator, silence, NULL, ratio,
-					     counts + 2 * count);
+		count += sbdpd_simulator_receive(model->simulator, silence, NULL, ratio,
+						 model->observation + 2 * count);
 	return count;
 }
 
-static int observe(struct model *model, struct sbdpd_capture *capture)
+static int observe(struct model *model, bool holds_carriers, struct sbdpd_capture *capture)
 {
 	static const int16_t silence[2 * SBDPD_MAX_RATIO];
 	const struct sbdpd_playback *playback = &model->playback;
@@ -40,20 +41,15 @@ static int observe(struct model *model, struct sbdpd_capture *capture)
 	size_t room = sbdpd_fast_clock_room((size_t)((double)(playback->out_samples + wait) *
 						     capture->rate_hz / carrier_rate_hz) +
 					    SBDPD_MAX_RATIO);
-	int16_t *counts = calloc(2 * room, sizeof(*counts));
 
 	free(model->observation);
 	model->observation = calloc(2 * room, sizeof(*model->observation));
-	if (!counts || !model->observation) {
-		free(counts);
+	if (!model->observation)
 		return sbdpd_no_memory();
-	}
-	capture->observed_samples = transmit(model, silence, wait, counts);
-	for (size_t i = 0; i < 2 * capture->observed_samples; i++)
-		model->observation[i] = (float)counts[i] / SBDPD_SIMULATOR_FULL_SCALE;
 	capture->observation = model->observation;
-	capture->full_scale = 1;
-	free(counts);
+	capture->observed_samples = transmit(model, silence, wait);
+	capture->full_scale = sbdpd_simulator_convert(model->simulator, model->observation,
+						      capture->observed_samples, holds_carriers);
 	return 0;
 }
 
@@ -68,7 +64,7 @@ static int model_capture(void *context, const struct sbdpd_capture_request *requ
 		return err;
 	err = sbdpd_simulator_start(model->simulator, capture->centre_hz, capture->rate_hz,
 				    playback->start * playback->timing.ratio);
-	return err ?: observe(model, capture);
+	return err ?: observe(model, request->band >= SBDPD_BANDS, capture);
 }
 
 static void model_release(void *context)

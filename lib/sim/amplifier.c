@@ -2,6 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <sbdpd/terms.h>
+
 #include "core/error.h"
 #include "sim/amplifier.h"
 
@@ -98,7 +100,9 @@ int sbdpd_amplifier_add_drive(struct sbdpd_amplifier *amplifier, double change_d
 
 double sbdpd_order_reach_hz(int order, const struct sbdpd_plan *plan)
 {
-	double spacing = fabs((double)plan->offset_hz[0] - plan->offset_hz[1]);
+	/* The two halves of one carrier mix as two carriers do. */
+	double spacing = sbdpd_plan_carriers(plan) == 1 ? plan->width_hz[0] / 2.0 :
+			 fabs((double)plan->offset_hz[0] - plan->offset_hz[1]);
 	double outer = fmax(fabs((double)plan->offset_hz[0]), fabs((double)plan->offset_hz[1]));
 	double width = fmax(plan->width_hz[0], plan->width_hz[1]);
 	int k = order / 2;

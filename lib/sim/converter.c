@@ -138,7 +138,7 @@ static float complex stranger(struct sbdpd_converter *converter)
 	return state[1] * converter->stranger.level;
 }
 
-static int16_t convert(float value)
+int16_t sbdpd_converter_round(float value)
 {
 	if (value >= SBDPD_SIMULATOR_FULL_SCALE - 1)
 		return SBDPD_SIMULATOR_FULL_SCALE - 1;
@@ -147,7 +147,7 @@ static int16_t convert(float value)
 	return -SBDPD_SIMULATOR_FULL_SCALE;
 }
 
-void sbdpd_converter_run(struct sbdpd_converter *converter, struct sbdpd_fixed in, int16_t *iq)
+void sbdpd_converter_run(struct sbdpd_converter *converter, struct sbdpd_fixed in, float *iq)
 {
 	bool swapped = converter->feedback == SBDPD_FEEDBACK_SWAPPED;
 	float complex y = sbdpd_from_parts(in.re, in.im) * converter->gain;
@@ -158,6 +158,6 @@ void sbdpd_converter_run(struct sbdpd_converter *converter, struct sbdpd_fixed i
 	     quick_noise(&converter->random) * converter->noise;
 	if (converter->feedback == SBDPD_FEEDBACK_INVERTED)
 		y = conjf(y);
-	iq[swapped] = convert(crealf(y));
-	iq[!swapped] = convert(cimagf(y));
+	iq[swapped] = crealf(y);
+	iq[!swapped] = cimagf(y);
 }

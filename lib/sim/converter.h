@@ -28,6 +28,8 @@ int sbdpd_simulation_check(const struct sbdpd_simulation *simulation);
 void sbdpd_converter_set(struct sbdpd_converter *converter,
 			 const struct sbdpd_simulation *simulation,
 			 double rate_hz, double unit);
-void sbdpd_converter_run(struct sbdpd_converter *converter, struct sbdpd_fixed in, int16_t *iq);
+/* The first gives I and Q in counts as they reach the converter, and the second converts one. */
+void sbdpd_converter_run(struct sbdpd_converter *converter, struct sbdpd_fixed in, float *iq);
+int16_t sbdpd_converter_round(float value);
 
 #endif

@@ -108,18 +108,33 @@ static double seen(const struct sbdpd_amplifier *amplifier, double centre_hz, do
 	return share;
 }
 
-uint32_t sbdpd_amplifier_unfitted_bands(const struct sbdpd_amplifier *amplifier,
-					const struct sbdpd_plan *plan, uint32_t mask)
+/* Without the sub-bands that need two carriers, if the plan has one. */
+static uint32_t present(const struct sbdpd_plan *plan, uint32_t mask)
+{
+	return sbdpd_plan_carriers(plan) == 2 ? mask : mask & sbdpd_plan_subbands(plan);
+}
+
+uint32_t sbdpd_amplifier_unfitted_subbands(const struct sbdpd_amplifier *amplifier,
+					   const struct sbdpd_plan *plan, uint32_t mask)
 {
 	uint32_t unfitted = 0;
 
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		struct sbdpd_band_info info = sbdpd_plan_band(plan, band);
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++) {
+		struct sbdpd_band_info info;
 
+		if (!(present(plan, mask) >> band & 1))
+			continue;
+		info = sbdpd_plan_subband(plan, band);
 		if (seen(amplifier, info.centre_hz, info.width_hz) < MIN_SEEN)
 			unfitted |= 1U << band;
 	}
-	return unfitted & mask;
+	return unfitted;
+}
+
+uint32_t sbdpd_amplifier_unfitted_bands(const struct sbdpd_amplifier *amplifier,
+					const struct sbdpd_plan *plan, uint32_t mask)
+{
+	return sbdpd_amplifier_unfitted_subbands(amplifier, plan, mask & SBDPD_MASK_ALL);
 }
 
 /* The end of the range in a DAC's counts. */
@@ -144,10 +159,10 @@ size_t sbdpd_range_count(const struct sbdpd_amplifier *amplifier, double gain_db
 static double share_beyond(const struct sbdpd_amplifier *amplifier, const struct sbdpd_plan *plan,
 			   const int16_t *input, size_t samples)
 {
-	size_t pairs = samples * (plan->dac_rate_hz / plan->carrier_rate_hz);
+	size_t pairs = samples * sbdpd_plan_input_values(plan) / 2;
 	double limit = largest(amplifier, 0), sum = 0;
 
-	if (plan->input == SBDPD_INPUT_COMPOSITE)
+	if (plan->input != SBDPD_INPUT_CARRIERS)
 		return (double)sbdpd_range_count(amplifier, 0, input, pairs) / (double)pairs;
 	for (const int16_t *x = input; x < input + 4 * samples; x += 4) {
 		double a = hypot(x[0], x[1]), b = hypot(x[2], x[3]);
@@ -165,12 +180,12 @@ static void name_frequencies(const struct sbdpd_amplifier *amplifier, const stru
 {
 	double rate_hz = amplifier->info.rate_hz;
 
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		if (mask >> band & 1 &&
-		    is_aliased(amplifier, sbdpd_plan_band(plan, band).centre_hz))
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
+		if (present(plan, mask) >> band & 1 &&
+		    is_aliased(amplifier, sbdpd_plan_subband(plan, band).centre_hz))
 			snprintf(text, size, "%s lies beyond the range of %.9g Hz that %s",
-				 sbdpd_band_name(band), rate_hz, "the model's rate spans");
-	for (int c = 1; c >= 0; c--) {
+				 sbdpd_subband_name(band), rate_hz, "the model's rate spans");
+	for (int c = (int)sbdpd_plan_carriers(plan) - 1; c >= 0; c--) {
 		double share = seen(amplifier, plan->offset_hz[c], plan->width_hz[c]);
 
 		if (is_aliased(amplifier, plan->offset_hz[c]))

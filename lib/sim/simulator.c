@@ -14,18 +14,24 @@
 #include "sim/class_ab.h"
 #include "sim/converter.h"
 #include "sim/coupler.h"
+#include "sim/simulator.h"
 #include "sim/transmitter.h"
 
 #define CHUNK_SAMPLES	2048
+/* What a fast clock and rounding may add to a chunk. */
+#define SPARE_SAMPLES	8
 /* A DAC is flat over this share of its rate on each side, and the receiver over the other. */
 #define DAC_FLAT	0.41
 #define RECEIVER_FLAT	0.4
 #define MAX_CENTRE	8
 /* A receiver with its own clock interpolates between this many instants of each sample. */
 #define CLOCK_PHASES	128
+/* A lowered gain leaves this much room above the highest peak. */
+#define HEADROOM_DB	1
 
 /*
  * What one observation needs. @samples is the scratch space at the simulation's rate.
+ * @received is that for a chunk's I, Q on their way to the converter.
  * @stride is the fine decimator's, in Q32, or 0 if the receiver has the DAC's clock.
  */
 struct chain {
@@ -46,6 +52,7 @@ struct chain {
 	int64_t stride;
 	struct sbdpd_phase_noise lo;
 	struct sbdpd_fixed *samples;
+	float received[2 * (CHUNK_SAMPLES + SPARE_SAMPLES)];
 	struct sbdpd_fixed *held;
 	size_t hold;
 	size_t next_held;
@@ -96,8 +103,9 @@ static void chain_free(struct chain *chain)
 
 static double linear_gain(const struct sbdpd_amplifier *amplifier, const struct sbdpd_plan *plan)
 {
+	unsigned int last = sbdpd_plan_carriers(plan) - 1;
 	double complex one = sbdpd_amplifier_response(amplifier, 1, 0, plan->offset_hz[0]);
-	double complex two = sbdpd_amplifier_response(amplifier, 1, 0, plan->offset_hz[1]);
+	double complex two = sbdpd_amplifier_response(amplifier, 1, 0, plan->offset_hz[last]);
 
 	return hypot(cabs(one), cabs(two)) * M_SQRT1_2 * sbdpd_amplitude(amplifier->info.drive_db);
 }
@@ -219,11 +227,12 @@ static int init_dacs(const struct sbdpd_simulator *sim, struct chain *chain, dou
 		main.corner = sim->impairments.value[SBDPD_TX_CORNER] / main.up;
 	*now -= main.delay;
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		struct sbdpd_fir_shape shape = separate_shape(sim, chain, band);
 		double step = sbdpd_plan_band(&sim->plan, band).centre_hz / rate_hz;
+		struct sbdpd_fir_shape shape;
 
 		if (!is_separate(sim, band))
 			continue;
+		shape = separate_shape(sim, chain, band);
 		shape.delay = main.delay + late;
 		shape.gain = sbdpd_amplitude(sim->simulation.separate_gain_db);
 		if (sbdpd_fir_init(&chain->separate[band].dac, &shape, sim->chunk_samples))
@@ -381,7 +390,7 @@ static void add_separate(struct sbdpd_simulator *sim, unsigned int band, const i
 	}
 }
 
-static size_t observe(struct sbdpd_simulator *sim, size_t count, int16_t *observation)
+static size_t observe(struct sbdpd_simulator *sim, size_t count, float *observation)
 {
 	struct chain *chain = sim->chain;
 	size_t made = 0;
@@ -408,21 +417,58 @@ static size_t observe(struct sbdpd_simulator *sim, size_t count, int16_t *observ
 	return made;
 }
 
+/* Runs the next chunk of the caller's @samples, and returns how many pairs came. */
+static size_t run_chunk(struct sbdpd_simulator *sim, const int16_t *dac,
+			const int16_t *const *separate, size_t done, size_t samples,
+			float *observation)
+{
+	size_t count = samples - done < sim->chunk_samples ? samples - done : sim->chunk_samples;
+	size_t raised = transmit(sim->chain, dac + 2 * done, count);
+
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+		if (is_separate(sim, band))
+			add_separate(sim, band, separate ? separate[band] : NULL, done, count);
+	return observe(sim, raised, observation);
+}
+
 size_t sbdpd_simulator_run(struct sbdpd_simulator *sim, const int16_t *dac,
 			   const int16_t *const *separate, size_t samples, int16_t *observation)
 {
 	size_t made = 0;
 
 	for (size_t done = 0; sim->chain && done < samples; done += sim->chunk_samples) {
-		size_t count = samples - done < sim->chunk_samples ? samples - done :
-								     sim->chunk_samples;
-		size_t raised = transmit(sim->chain, dac + 2 * done, count);
+		size_t count = run_chunk(sim, dac, separate, done, samples, sim->chain->received);
 
-		for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-			if (is_separate(sim, band))
-				add_separate(sim, band, separate ? separate[band] : NULL, done,
-					     count);
-		made += observe(sim, raised, observation + 2 * made);
+		for (size_t n = 0; n < 2 * count; n++)
+			observation[2 * made + n] = sbdpd_converter_round(sim->chain->received[n]);
+		made += count;
 	}
 	return made;
+}
+
+size_t sbdpd_simulator_receive(struct sbdpd_simulator *sim, const int16_t *dac,
+			       const int16_t *const *separate, size_t samples, float *observation)
+{
+	size_t made = 0;
+
+	for (size_t done = 0; sim->chain && done < samples; done += sim->chunk_samples)
+		made += run_chunk(sim, dac, separate, done, samples, observation + 2 * made);
+	return made;
+}
+
+/* Feedback that clips is a fault that was asked for, so no gain may hide it. */
+double sbdpd_simulator_convert(const struct sbdpd_simulator *sim, float *observation, size_t count,
+			       bool attenuate)
+{
+	float peak = 0, full_scale = 1;
+
+	for (size_t n = 0; attenuate && n < 2 * count; n++)
+		peak = fmaxf(peak, fabsf(observation[n]) / SBDPD_SIMULATOR_FULL_SCALE);
+	if (peak > sbdpd_amplitude(-HEADROOM_DB) &&
+	    sim->simulation.feedback != SBDPD_FEEDBACK_CLIPPING)
+		full_scale = (float)sbdpd_amplitude(ceil(20 * log10f(peak) + HEADROOM_DB));
+	for (size_t n = 0; n < 2 * count; n++)
+		observation[n] = (float)sbdpd_converter_round(observation[n] / full_scale) *
+				 (full_scale / SBDPD_SIMULATOR_FULL_SCALE);
+	return full_scale;
 }

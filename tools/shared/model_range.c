@@ -12,12 +12,15 @@ void cli_model_range(const struct sbdpd_amplifier *amplifier, const struct sbdpd
 {
 	uint32_t unfitted;
 
-	mask = mask ?: 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER;
+	if (!mask && sbdpd_plan_carriers(plan) == 2)
+		mask = 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER;
+	else if (!mask || mask == SBDPD_SUBBANDS_ALL)
+		mask = sbdpd_plan_subbands(plan);
 	if (sbdpd_amplifier_check_range(amplifier, plan, mask, input, samples)) {
 		cli_model_range_warn();
 		return;
 	}
-	unfitted = sbdpd_amplifier_unfitted_bands(amplifier, plan, mask);
+	unfitted = sbdpd_amplifier_unfitted_subbands(amplifier, plan, mask);
 	if (unfitted)
 		cli_note("The model's gain at %s is a guess: its fitted input had no power there.",
 			 cli_bands(unfitted).text);

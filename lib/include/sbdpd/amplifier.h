@@ -155,4 +155,15 @@ SBDPD_API int sbdpd_amplifier_check_range(const struct sbdpd_amplifier *amplifie
 SBDPD_API uint32_t sbdpd_amplifier_unfitted_bands(const struct sbdpd_amplifier *amplifier,
 						  const struct sbdpd_plan *plan, uint32_t mask);
 
+/**
+ * sbdpd_amplifier_unfitted_subbands() - the same for any sub-bands, and not only the spurs
+ * @amplifier: the model
+ * @plan: a checked plan
+ * @mask: the sub-bands to look at
+ *
+ * Return: a mask.
+ */
+SBDPD_API uint32_t sbdpd_amplifier_unfitted_subbands(const struct sbdpd_amplifier *amplifier,
+						     const struct sbdpd_plan *plan, uint32_t mask);
+
 #endif
