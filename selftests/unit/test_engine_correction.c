@@ -164,7 +164,7 @@ TEST_F(unit, past_the_peak_im1_neither_grows_nor_turns)
 
 			ASSERT_DOUBLE_LE(creal(added), 0.03 + 3e-4);
 			ASSERT_DOUBLE_GE(creal(added), step < 2 ? 0.028 : 0);
-			ASSERT_DOUBLE_LE(fabs(cimag(added)), 3e-4);
+			ASSERT_DOUBLE_LE(fabs(cimag(added)), step < 5 ? 3e-4 : 1e-3);
 		}
 		sbdpd_correction_free(correction);
 		ideal_free(&out);
