@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # "make bench" measures this machine. "make bench-arm" estimates the cost on ARM cores.
+# With BEFORE=PATH/libsbdpd.so, the first also races that build of the library.
 
 BENCH := $(O)/selftests/bench
 bench_objects = $(call objects,$(1:%=selftests/bench/%.c))
@@ -14,12 +15,13 @@ bench: need-build+libraries+bench
 
 bench-engine: $(BENCH)/speed $(O)/sbdpd
 	@scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && cd "$$scratch" && \
-		"$(abspath $(BENCH)/speed)" "$(abspath $(O)/sbdpd)"
+		"$(abspath $(BENCH)/speed)" "$(abspath $(O)/sbdpd)" $(abspath $(BEFORE))
 
 # The baselines get every advantage that this machine offers.
-$(call bench_objects,peer direct): ALL_CFLAGS += -O3 -march=native
-$(BENCH)/speed: private LDLIBS += -lvolk -lliquid
-$(BENCH)/speed: $(call bench_objects,speed race workload command peer direct) $(O)/libsbdpd.a
+$(call bench_objects,peer direct wide): ALL_CFLAGS += -O3 -march=native
+$(BENCH)/speed: private LDLIBS += -lvolk -lliquid -ldl
+$(BENCH)/speed: $(call bench_objects,speed race workload command peer direct wide before) \
+		$(O)/libsbdpd.a
 	@mkdir -p $(@D)
 	$(LINK)
 
@@ -27,7 +29,7 @@ $(BENCH)/speed: $(call bench_objects,speed race workload command peer direct) $(
 $(BENCH)/probe: $(call bench_objects,probe workload) \
 		$(call objects,$(ENGINE_SOURCES) $(wildcard lib/core/*.c))
 	@mkdir -p $(@D)
-	$(CC) -static -o $@ $^
+	$(CC) -static -o $@ $^ -lm
 
 define estimate
 	@$(MAKE) -s $(PARALLEL) O=$(O)/estimate-$(1) CROSS_COMPILE=$(2) CFLAGS='-O2 $(3)' \

@@ -7,6 +7,9 @@
 #ifndef SBDPD_BASELINE_H
 #define SBDPD_BASELINE_H
 
+#include <math.h>
+#include <stdint.h>
+
 enum {
 	FIRST_FACTOR = 4,
 	FIRST_TAPS = 14,
@@ -34,6 +37,42 @@ static inline float baseline_gain(const float *weight, float a, float b)
 	float ninth = a * a * (4 * a + 30 * b) + b * b * (40 * a + 10 * b);
 
 	return weight[0] + weight[1] * fifth + weight[2] * seventh + weight[3] * ninth;
+}
+
+static inline void baseline_raise(float *restrict out, const float *restrict in,
+				  const float *restrict filter, int factor, int taps, int samples)
+{
+	for (int n = 0; n < samples; n++) {
+#pragma GCC unroll 8
+		for (int phase = 0; phase < factor; phase++) {
+			float sum = 0;
+
+#pragma GCC unroll 16
+			for (int tap = 0; tap < taps; tap++)
+				sum += filter[tap * factor + phase] * in[n - tap];
+			out[n * factor + phase] = sum;
+		}
+	}
+}
+
+static inline int16_t baseline_to_dac(float x)
+{
+	int value = (int)(x * INT16_MAX);
+
+	value = value < INT16_MIN ? INT16_MIN : value;
+	return (int16_t)(value > INT16_MAX ? INT16_MAX : value);
+}
+
+/* A sinc under a Blackman window. */
+static inline void baseline_design(float *filter, int factor, int taps)
+{
+	int length = factor * taps;
+
+	for (int n = 0; n < length; n++) {
+		double x = M_PI * (n - (length - 1) / 2.0) / factor, w = 2 * x / taps;
+
+		filter[n] = (float)(sin(x) / x * (0.42 + 0.5 * cos(w) + 0.08 * cos(2 * w)));
+	}
 }
 
 #endif

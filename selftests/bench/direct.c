@@ -27,22 +27,6 @@ static struct {
 	double complex table_step[STREAMS];
 } direct __attribute__((aligned(64)));
 
-static inline void raise_rate(float *restrict out, const float *restrict in,
-			      const float *restrict filter, int factor, int taps, int samples)
-{
-	for (int n = 0; n < samples; n++) {
-#pragma GCC unroll 8
-		for (int phase = 0; phase < factor; phase++) {
-			float sum = 0;
-
-#pragma GCC unroll 16
-			for (int tap = 0; tap < taps; tap++)
-				sum += filter[tap * factor + phase] * in[n - tap];
-			out[n * factor + phase] = sum;
-		}
-	}
-}
-
 static inline void inject(int side)
 {
 	for (int n = PAST; n < PAST + WORKING_SAMPLES; n++) {
@@ -75,9 +59,9 @@ static void mix(int s, int first)
 	float bi = (float)creal(direct.phase[s]), bq = (float)cimag(direct.phase[s]);
 
 	for (int part = 0; part < 2; part++)
-		raise_rate(direct.raised[part],
-			   direct.stream[s][part] + PAST + first / SECOND_FACTOR, direct.second,
-			   SECOND_FACTOR, SECOND_TAPS, TABLE_SAMPLES / SECOND_FACTOR);
+		baseline_raise(direct.raised[part],
+			       direct.stream[s][part] + PAST + first / SECOND_FACTOR, direct.second,
+			       SECOND_FACTOR, SECOND_TAPS, TABLE_SAMPLES / SECOND_FACTOR);
 	for (int n = 0; n < TABLE_SAMPLES; n++) {
 		float oi = bi * direct.table[s][0][n] - bq * direct.table[s][1][n];
 		float oq = bi * direct.table[s][1][n] + bq * direct.table[s][0][n];
@@ -88,21 +72,13 @@ static void mix(int s, int first)
 	direct.phase[s] *= direct.table_step[s];
 }
 
-static inline int16_t to_dac(float x)
-{
-	int value = (int)(x * INT16_MAX);
-
-	value = value < INT16_MIN ? INT16_MIN : value;
-	return (int16_t)(value > INT16_MAX ? INT16_MAX : value);
-}
-
 static void run(struct contender *self)
 {
 	for (int n = 0; n < 4; n++) {
 		float *in = direct.carrier[n / 2][n % 2];
 
-		raise_rate(direct.stream[n / 2][n % 2] + PAST, in + PAST, direct.first,
-			   FIRST_FACTOR, FIRST_TAPS, CARRIER_SAMPLES);
+		baseline_raise(direct.stream[n / 2][n % 2] + PAST, in + PAST, direct.first,
+			       FIRST_FACTOR, FIRST_TAPS, CARRIER_SAMPLES);
 		memcpy(in, in + CARRIER_SAMPLES, PAST * sizeof(float));
 	}
 	inject(0);
@@ -114,26 +90,14 @@ static void run(struct contender *self)
 		for (int s = 0; s < STREAMS; s++)
 			mix(s, first);
 		for (long n = 0; n < TABLE_SAMPLES; n++) {
-			out[2 * n] = to_dac(direct.total[0][n]);
-			out[2 * n + 1] = to_dac(direct.total[1][n]);
+			out[2 * n] = baseline_to_dac(direct.total[0][n]);
+			out[2 * n + 1] = baseline_to_dac(direct.total[1][n]);
 		}
 	}
 	for (int n = 0; n < 2 * STREAMS; n++) {
 		float *stream = direct.stream[n / 2][n % 2];
 
 		memcpy(stream, stream + WORKING_SAMPLES, PAST * sizeof(float));
-	}
-}
-
-/* A sinc under a Blackman window. */
-static void design(float *filter, int factor, int taps)
-{
-	int length = factor * taps;
-
-	for (int n = 0; n < length; n++) {
-		double x = M_PI * (n - (length - 1) / 2.0) / factor, w = 2 * x / taps;
-
-		filter[n] = (float)(sin(x) / x * (0.42 + 0.5 * cos(w) + 0.08 * cos(2 * w)));
 	}
 }
 
@@ -145,8 +109,8 @@ struct contender direct_contender(void)
 	for (int n = 0; n < CARRIER_SAMPLES; n++)
 		for (int part = 0; part < 4; part++)
 			direct.carrier[part / 2][part % 2][PAST + n] = values[n][part] / 32768.0f;
-	design(direct.first, FIRST_FACTOR, FIRST_TAPS);
-	design(direct.second, SECOND_FACTOR, SECOND_TAPS);
+	baseline_design(direct.first, FIRST_FACTOR, FIRST_TAPS);
+	baseline_design(direct.second, SECOND_FACTOR, SECOND_TAPS);
 	for (int s = 0; s < STREAMS; s++) {
 		for (int n = 0; n < TABLE_SAMPLES; n++) {
 			direct.table[s][0][n] = (float)cos(2 * M_PI * stream_turns[s] * n);

@@ -77,6 +77,59 @@ static void headline(const char *sbdpd)
 	       memory_mib);
 }
 
+/* Races every path on @workload against @others, of which there is one or one for each path. */
+static void versus(const char *title, const struct workload *workload,
+		   const struct contender *others, size_t count)
+{
+	struct contender all[2 * SBDPD_ISAS];
+
+	memcpy(all + path_count, others, count * sizeof(*others));
+	for (size_t p = 0; p < path_count; p++)
+		all[p] = engine_contender(workload, paths[p]);
+	race(all, path_count + count, 5 * TURNS);
+	printf("%s\n", title);
+	for (size_t p = 0; p < path_count; p++) {
+		const struct contender *other = &all[path_count + p % count];
+
+		printf("  %-16s %7.0f MS/s, %5.2f times the speed and %5.2f times the cost of %.0f MS/s\n",
+		       all[p].name, rate_of(&all[p]) / 1e6, rate_of(&all[p]) / rate_of(other),
+		       rate_of(other) / rate_of(&all[p]), rate_of(other) / 1e6);
+		engine_contender_free(&all[p]);
+	}
+}
+
+static void versus_standard(const char *title, const struct workload *workload, const char *library)
+{
+	struct workload standard = standard_workload();
+	struct contender others[SBDPD_ISAS];
+
+	for (size_t p = 0; p < path_count; p++)
+		others[p] = library ? before_contender(library, paths[p]) :
+				      engine_contender(&standard, paths[p]);
+	versus(title, workload, others, path_count);
+	for (size_t p = 0; p < path_count; p++)
+		engine_contender_free(&others[p]);
+}
+
+static void whole_spectrum(const char *library)
+{
+	struct workload workload = standard_workload();
+	struct contender plain = wide_contender(false);
+
+	putchar('\n');
+	if (library)
+		versus_standard("The standard workload, against the other build", &workload, library);
+	workload.shoulders = true;
+	versus_standard("With im1+ and im1-, against the standard workload", &workload, NULL);
+	workload = wide_workload(SBDPD_INPUT_SINGLE);
+	versus("One wide carrier, raised by 4, against plain C", &workload, &plain, 1);
+	plain = wide_contender(true);
+	workload = wide_workload(SBDPD_INPUT_WIDE);
+	versus("One wide carrier at the DAC's rate, against plain C", &workload, &plain, 1);
+	workload.reference = true;
+	versus("The same with the reference tap, which plain C lacks", &workload, &plain, 1);
+}
+
 #define MAX_CASES 8
 
 struct series {
@@ -173,8 +226,8 @@ static void table(void)
 
 int main(int argc, char **argv)
 {
-	if (argc != 2) {
-		fprintf(stderr, "usage: %s PATH-OF-SBDPD\n", argv[0]);
+	if (argc != 2 && argc != 3) {
+		fprintf(stderr, "usage: %s PATH-OF-SBDPD [ANOTHER-LIBSBDPD]\n", argv[0]);
 		return 2;
 	}
 	setvbuf(stdout, NULL, _IOLBF, 0);
@@ -183,6 +236,7 @@ int main(int argc, char **argv)
 			paths[path_count++] = isa;
 	core_hz = clock_hz();
 	headline(argv[1]);
+	whole_spectrum(argv[2]);
 	table();
 	return 0;
 }

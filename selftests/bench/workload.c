@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include <sbdpd/correction.h>
 #include <sbdpd/error.h>
 #include <sbdpd/plan.h>
 
@@ -13,11 +14,10 @@
 #define CALL_SAMPLES 2048
 
 struct engine_state {
-	struct sbdpd_predistorter *pd;
+	struct engine_calls calls;
 	size_t block_samples;
 	size_t block_values;
-	int16_t *in;
-	int16_t *dac;
+	struct sbdpd_buffers buffers;
 };
 
 void *must(void *pointer)
@@ -41,6 +41,21 @@ struct workload standard_workload(void)
 		.bands = 2,
 		.order = 9,
 		.taps = 2,
+		.block_samples = 256,
+	};
+}
+
+struct workload wide_workload(enum sbdpd_input input)
+{
+	return (struct workload){
+		.plan = {
+			.dac_rate_hz = 122880000,
+			.carrier_rate_hz = 30720000,
+			.width_hz = { 18000000 },
+			.input = input,
+		},
+		.order = WIDE_DEGREE + 1,
+		.taps = WIDE_TAPS,
 		.block_samples = 256,
 	};
 }
@@ -93,40 +108,83 @@ double workload_multiplies(const struct workload *workload)
 	return output + (double)working / phases;
 }
 
+/* Every power of one magnitude, or every even one of two, up to @degree. */
+static void add_band(struct sbdpd_correction *correction, unsigned int band, unsigned int degree,
+		     unsigned int taps)
+{
+	struct sbdpd_band_terms *terms = &correction->band[band];
+	unsigned int stride = band == SBDPD_IM1 ? 1 : 2;
+
+	correction->mask |= BIT(band);
+	for (int tap = 0; tap < (int)taps; tap++)
+		for (unsigned int near = 0; near <= degree; near += stride)
+			for (unsigned int far = 0; far <= (stride - 1) * (degree - near); far += 2)
+				terms->term[terms->count++] = (struct sbdpd_basis_term){
+					.delay = (int8_t)tap,
+					.near_power = near,
+					.far_power = far,
+					.weight = { 9000 - 1100 * (int)(near + far), 700 * (tap + 1) },
+				};
+}
+
+static struct sbdpd_correction *workload_correction(const struct workload *workload)
+{
+	struct sbdpd_correction *correction = must(sbdpd_correction_new(NULL));
+	struct sbdpd_coeffs coeffs = workload_coeffs(workload);
+
+	sbdpd_correction_from_view(correction, &coeffs);
+	correction->peak[SBDPD_PEAK_OF_SUM] = coeffs.peak[0];
+	if (sbdpd_plan_carriers(&workload->plan) == 1)
+		add_band(correction, SBDPD_IM1, workload->order - 1, workload->taps);
+	for (int side = 0; workload->shoulders && side < 2; side++)
+		add_band(correction, SBDPD_IM1_UPPER + side, workload->order - 1, workload->taps);
+	return correction;
+}
+
 static void run(struct contender *self)
 {
 	const struct engine_state *state = self->state;
-	struct sbdpd_buffers buffers = { .in = state->in, .dac = state->dac };
+	struct sbdpd_buffers buffers = state->buffers;
 
 	for (size_t done = 0; done < CALL_SAMPLES; done += state->block_samples) {
-		sbdpd_predistorter_run(state->pd, &buffers, state->block_samples);
+		state->calls.run(state->calls.pd, &buffers, state->block_samples);
 		buffers.in += state->block_values;
 	}
 }
 
-struct contender engine_contender(const struct workload *workload, enum sbdpd_isa isa)
+struct contender contender_of(const struct workload *workload, struct engine_calls calls)
 {
 	size_t ratio = workload->plan.dac_rate_hz / workload->plan.carrier_rate_hz;
-	size_t values = workload->plan.input == SBDPD_INPUT_COMPOSITE ? 2 * ratio : 4;
+	size_t values = sbdpd_plan_input_values(&workload->plan), block = workload->block_samples;
+	int16_t *in = must(malloc(CALL_SAMPLES * values * sizeof(int16_t)));
 	struct engine_state *state = must(malloc(sizeof(*state)));
-	struct sbdpd_coeffs coeffs = workload_coeffs(workload);
-	struct contender contender = {
-		.run = run,
-		.state = state,
-		.dac_samples = (double)ratio * CALL_SAMPLES,
-	};
 
 	*state = (struct engine_state){
-		.pd = must(sbdpd_predistorter_new(&workload->plan)),
-		.block_samples = workload->block_samples,
-		.block_values = workload->block_samples * values,
-		.in = must(malloc(CALL_SAMPLES * values * sizeof(int16_t))),
-		.dac = must(aligned_alloc(64, ALIGN(workload->block_samples * ratio * 4, 64))),
+		.calls = calls,
+		.block_samples = block,
+		.block_values = block * values,
+		.buffers.in = in,
+		.buffers.dac = must(aligned_alloc(64, ALIGN(block * ratio * 4, 64))),
+		.buffers.carriers = workload->reference ? must(malloc(block * 8)) : NULL,
 	};
-	if (sbdpd_predistorter_set_isa(state->pd, isa) ||
-	    sbdpd_predistorter_update(state->pd, &coeffs, NULL, NULL))
+	fill_carriers(in, CALL_SAMPLES * values);
+	return (struct contender){
+		.run = run, .state = state, .dac_samples = (double)ratio * CALL_SAMPLES,
+	};
+}
+
+struct contender engine_contender(const struct workload *workload, enum sbdpd_isa isa)
+{
+	struct sbdpd_predistorter *pd = must(sbdpd_predistorter_new(&workload->plan));
+	struct sbdpd_correction *correction = workload_correction(workload);
+	struct contender contender = contender_of(workload, (struct engine_calls){
+		pd, sbdpd_predistorter_run, sbdpd_predistorter_free,
+	});
+
+	if (sbdpd_predistorter_set_isa(pd, isa) ||
+	    sbdpd_predistorter_set_correction(pd, correction, NULL, NULL))
 		must(NULL);
-	fill_carriers(state->in, CALL_SAMPLES * values);
+	sbdpd_correction_free(correction);
 	snprintf(contender.name, sizeof(contender.name), "engine, %s", sbdpd_isa_name(isa));
 	return contender;
 }
@@ -135,8 +193,9 @@ void engine_contender_free(struct contender *contender)
 {
 	struct engine_state *state = contender->state;
 
-	sbdpd_predistorter_free(state->pd);
-	free(state->in);
-	free(state->dac);
+	state->calls.free(state->calls.pd);
+	free((void *)state->buffers.in);
+	free(state->buffers.dac);
+	free(state->buffers.carriers);
 	free(state);
 }
