@@ -9,7 +9,7 @@ endif
 TEST_GEN_PROGS := $(basename $(sort $(wildcard test_*.c)))
 TEST_PROGS := $(sort $(wildcard test_*.sh))
 TEST_PROGS_EXTENDED := no_leaks.sh
-TEST_FILES := radio.sh ../ktap.sh ../released
+TEST_FILES := radio.sh one-carrier.json ../ktap.sh ../released
 LOCAL_HDRS := $(wildcard *.h ../*.h ../../lib/include/sbdpd/*.h ../../uapi/linux/*.h)
 
 include $(KSELFTEST)/lib.mk

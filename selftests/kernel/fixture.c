@@ -33,6 +33,17 @@ void check_same(struct bytes got, struct bytes wanted)
 	}
 }
 
+void check_close(struct bytes got, struct bytes wanted, size_t from_byte, int tolerance)
+{
+	const int16_t *a = (int16_t *)got.data, *b = (int16_t *)wanted.data;
+
+	ASSERT_TRUE(got.size == wanted.size && got.size > from_byte);
+	for (size_t i = from_byte / 2; i < got.size / 2; i++) {
+		ASSERT_TRUE(abs(a[i] - b[i]) <= tolerance)
+			TH_LOG("value %zu: %d, not %d", i, a[i], b[i]);
+	}
+}
+
 int rounds(int quick, int full)
 {
 	const char *stress = getenv("SBDPD_STRESS");
@@ -165,7 +176,7 @@ struct sbdpd_device_info info_of(struct sbdpd_device *device)
 {
 	struct sbdpd_device_info info;
 
-	ASSERT_OK(sbdpd_device_get(device, &info, NULL));
+	ASSERT_OK(sbdpd_device_get_correction(device, &info, NULL));
 	return info;
 }
 

@@ -50,6 +50,8 @@ struct bytes {
 
 void bytes_append(struct bytes *bytes, const void *data, size_t size);
 void check_same(struct bytes got, struct bytes wanted);
+/* From @from_byte on, no value is more than @tolerance off. */
+void check_close(struct bytes got, struct bytes wanted, size_t from_byte, int tolerance);
 
 /* @full with SBDPD_STRESS=1, otherwise @quick. */
 int rounds(int quick, int full);

@@ -4,6 +4,7 @@
 # shellcheck disable=SC2119 # The helpers' options are optional.
 # shellcheck source=selftests/kernel/radio.sh
 . "$(dirname "$0")/radio.sh"
+here=$(realpath "$(dirname "$0")")
 
 # refused TEXT ARGUMENTS...: one message, and a failure.
 refused() {
@@ -102,6 +103,37 @@ profiles_and_masks() {
 	expect_text warning "coefficients are gone"
 }
 
+one_carrier_is_planned_loaded_switched_and_sent() {
+	fresh_device --rate 3.84M --carrier-rate 480k --f1 120k --bw1 270k
+	shows '"input":"single"'
+	carriers
+	sbdpd load --quiet "$here/one-carrier.json"
+	sbdpd save saved.json
+	cmp saved.json "$here/one-carrier.json"
+	sbdpd show >shown
+	grep -q 'im1  *on .*order 4, 2 taps, 4 terms' shown
+	sbdpd list | grep ' im1,image,lo$' >/dev/null
+	send_as_apply saved.json --cc1 b
+	mv dac.raw wide.cs16
+
+	sbdpd disable --quiet image
+	shows '"mask":["im1","lo"]'
+	sbdpd disable --quiet all
+	shows '"mask":[]'
+	refused "one carrier has only" enable im3+
+	sbdpd enable --quiet all
+	sbdpd speed --duration 10ms >timed
+	expect_text timed "with im1,image,lo on"
+	sbdpd doctor >checked || true
+	expect_text checked "reaches im1,image,lo"
+
+	send_as_apply saved.json --composite wide.cs16 --input-rate 3.84M
+	shows '"input":"wide"'
+	shows '"mask":["im1","image","lo"]'
+	send --generate --loop
+	shows '"looping"'
+}
+
 peaks_beyond_those_learnt_on_are_counted() {
 	fresh_device
 	carriers
@@ -159,9 +191,12 @@ speed_times_the_kernel() {
 	grep -q '"sustained_rate_hz":[1-9]' report
 	[ "$(counter blocks)" = 0 ]
 	refused Nyquist speed --bands im7
+	sbdpd speed --duration 10ms --bands all --taps 8 >report
+	expect_text report "im1+,im1-,image,lo on"
 }
 
 ktap_run a_missing_module_is_named devices_are_listed_and_chosen refusals_leave_the_device_alone \
-	profiles_and_masks peaks_beyond_those_learnt_on_are_counted \
+	profiles_and_masks one_carrier_is_planned_loaded_switched_and_sent \
+	peaks_beyond_those_learnt_on_are_counted \
 	gsm_rates_stream_and_loop_and_saving_keeps_unknown_keys \
 	a_stream_is_guarded_and_reported speed_times_the_kernel

@@ -10,18 +10,6 @@
  */
 #define TOLERANCE 12
 
-/* The first lap differs: the stream starts from silence, and the loop from its own end. */
-static void check_close(struct bytes got, struct bytes wanted, size_t from_byte)
-{
-	const int16_t *a = (int16_t *)got.data, *b = (int16_t *)wanted.data;
-
-	ASSERT_TRUE(got.size == wanted.size && got.size > from_byte);
-	for (size_t i = from_byte / 2; i < got.size / 2; i++) {
-		ASSERT_TRUE(abs(a[i] - b[i]) <= TOLERANCE)
-			TH_LOG("value %zu: %d, not %d", i, a[i], b[i]);
-	}
-}
-
 static void model_repeat(struct sbdpd_predistorter *model, const struct sbdpd_plan *plan,
 			 struct bytes waveform, size_t samples, size_t until, struct bytes *output)
 {
@@ -101,7 +89,8 @@ TEST_F(loop, the_seam_does_not_show)
 
 	model_repeat(model_new(&plan, &coeffs), &plan, waveform, samples, 3 * lap_samples, &wanted);
 	dac_read(dac, &output, wanted.size);
-	check_close(output, wanted, wanted.size / 3);
+	/* The first lap differs: the stream starts from silence, and the loop from its own end. */
+	check_close(output, wanted, wanted.size / 3, TOLERANCE);
 	ASSERT_FALSE(memcmp(output.data, output.data + output.size / 3, output.size / 3));
 	ASSERT_EQ(stats_of(device).engine_ns, loaded.engine_ns);
 	ASSERT_EQ(loaded.samples_in, written);
@@ -141,7 +130,7 @@ TEST_F(ready, an_update_fades_in_at_a_seam)
 		model_repeat(model, &plan, waveform, 1000, update.sample + 1000, &wanted);
 		dac_read(dac, &output, wanted.size - output.size);
 	}
-	check_close(output, wanted, 1000 * RATIO * PAIR_BYTES);
+	check_close(output, wanted, 1000 * RATIO * PAIR_BYTES, TOLERANCE);
 }
 
 TEST_F(ready, an_impossible_loop_is_refused)

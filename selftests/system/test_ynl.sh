@@ -42,40 +42,49 @@ limits_and_fields_agree_with_the_spec() {
 		checks = {f"{s}.{a['name']}": a.get("checks", {}) for s in sets for a in sets[s]}
 		for pattern, kind, limit in [
 		    (r"device\.(mask|enable|disable)|plan\.separate", "max", "SBDPD_MASK_ALL"),
+		    (r"device\..*subbands", "max", "SBDPD_SUBBANDS_ALL"),
 		    (r"device\.queue-blocks", "max", "SBDPD_MAX_QUEUE_BLOCKS"),
 		    (r"plan\.input", "max", "SBDPD_INPUT_COMPOSITE"),
-		    (r"plan\..*-oversampling", "max", "SBDPD_MAX_RATIO"),
-		    (r"coeffs\.cap", "max", "SBDPD_MAX_CAP"),
+		    (r"one-carrier\.input", "min", "SBDPD_INPUT_SINGLE"),
+		    (r"one-carrier\.input", "max", "SBDPD_INPUT_WIDE"),
+		    (r".*oversampling", "max", "SBDPD_MAX_RATIO"),
+		    (r".*\.cap", "max", "SBDPD_MAX_CAP"),
 		    (r"band\.index|pilot\.band", "max", "SBDPD_BANDS - 1"),
 		    (r"band\.order", "max", "SBDPD_MAX_ORDER"),
 		    (r"band\.taps", "max", "SBDPD_MAX_TAPS"),
-		    (r"band\.delay-samples", "min", "-SBDPD_MAX_DELAY"),
-		    (r"band\.delay-samples", "max", "SBDPD_MAX_DELAY"),
+		    (r".*band\.delay-samples", "min", "-SBDPD_MAX_DELAY"),
+		    (r".*band\.delay-samples", "max", "SBDPD_MAX_DELAY"),
 		    (r"band\.weights", "max-len", "sizeof(MEMBER(band_coeffs, weight))"),
+		    (r"subband\.index", "max", "SBDPD_SUBBANDS - 1"),
+		    (r"subband\.terms", "max-len", "sizeof(MEMBER(band_terms, term))"),
 		]:
 		    values = [checks[name][kind] for name in checks if re.fullmatch(pattern, name)]
 		    assert values, pattern
 		    for value in values:
 		        print(f"assert({upper(value) if isinstance(value, str) else value} == {limit});")
 		for nest in sets.keys() - {"device"}:
-		    struct = "band_coeffs" if nest == "band" else nest
+		    struct = {"band": "band_coeffs", "subband": "band_terms", "coeffs": "correction",
+		              "one-carrier": "plan"}.get(nest, nest)
+		    table = f"sbdpd_{nest.replace('-', '_')}_fields"
 		    # A sub-band's index is its place in an array.
 		    fields = [a for a in sets[nest] if a["type"][1:] == "32" and a["name"] != "index"]
 		    for n, field in enumerate(fields):
 		        member = field["name"].replace("-", "_")
 		        member = re.sub(r"im(\d+)_(.*)", r"\2[\1 / 2 - 1]", member)
 		        member = re.sub(r"^([a-z]+)([12])(\w*)$", r"\1\3[\2 - 1]", member)
+		        member = re.sub(r"^(offset_hz|width_hz|oversampling)$", r"\1[0]", member)
+		        member = member.replace("peak_of_sum", "peak[SBDPD_PEAK_OF_SUM]")
 		        attribute = upper(f"a-{nest}-{field['name']}")
-		        print(f"assert(sbdpd_{nest}_fields[{n}].type == {attribute});")
-		        print(f"assert(sbdpd_{nest}_fields[{n}].offset == OFFSET({struct}, {member}));")
+		        print(f"assert({table}[{n}].type == {attribute});")
+		        print(f"assert({table}[{n}].offset == OFFSET({struct}, {member}));")
 		        print(f"assert(HAS_TYPE(MEMBER({struct}, {member}), __{field['type']}));")
-		    print(f"assert(!sbdpd_{nest}_fields[{len(fields)}].type);")
+		    print(f"assert(!{table}[{len(fields)}].type);")
 	EOF
 	cc -I"$top/uapi" -I"$top/kernel/engine" -I. -o checks -xc - <<-'EOF'
 		#include <assert.h>
 		#include <stddef.h>
 		#include <linux/sbdpd.h>
-		#include "params.h"
+		#include "correction.h"
 		#include "queue.h"
 		#include "sbdpd_fields.h"
 		#define MEMBER(name, member) (((struct sbdpd_##name *)0)->member)
@@ -132,6 +141,13 @@ ynl_drives_the_family() {
 			YnlFamily("sbdpd.yaml", "").set({"id": 1, "disable": 2})
 			listener.check_ntf()
 			print(listener.async_msg_queue)' >event
+		ynl --do set --json '{"id": 0, "one-carrier-plan": {"dac-rate-hz": 16384000,
+			"carrier-rate-hz": 2048000, "offset-hz": -1000, "width-hz": 1536000, "input": 2},
+			"correction": {"peak-of-sum": 9000, "subband": [
+			{"index": 12, "terms": "01020300000000000000010000000200"}]},
+			"subbands": 4096}' >/dev/null
+		ynl --do get --json '{"id": 0, "whole": true}' >whole
+		ynl --do get --json '{"id": 0}' >too-old || true
 	EOF
 	vm --share . --with "$python" --with "$library" --param sbdpd-sim.radios=2 -- 'sh /share/guest.sh'
 	expect_text dump '"name": "sbdpd0"'
@@ -142,7 +158,12 @@ ynl_drives_the_family() {
 	expect_text get '"weights": "0000010000000200"'
 	(($(<mask) == 2))
 	expect_text speed '"engine-ns"'
-	expect_reply get pilot event
+	expect_reply get pilot event one-carrier-plan correction
+	expect_text whole '"offset-hz": -1000'
+	expect_text whole '"terms": "01020300000000000000010000000200"'
+	expect_text too-old 'too old'
+	mv whole get
+	expect_reply get pilot event plan coeffs
 	expect_reply set
 	expect_reply speed
 	expect_text refusal "'bad-attr': '.queue-blocks'"

@@ -4,10 +4,10 @@
 
 static int parse_bands(char **operands, uint32_t *mask)
 {
-	for (*mask = 0; *operands; operands++) {
+	for (*mask = *operands ? 0 : SBDPD_SUBBANDS_ALL; *operands; operands++) {
 		uint32_t some;
 
-		if (sbdpd_mask_parse(*operands, &some))
+		if (sbdpd_subbands_parse(*operands, &some))
 			return cli_usage("%s", sbdpd_last_error());
 		if (!some)
 			return cli_usage("\"%s\" names no sub-band; give one, or no word for all",
@@ -17,43 +17,31 @@ static int parse_bands(char **operands, uint32_t *mask)
 	return CLI_OK;
 }
 
-static uint32_t with_coeffs(const struct sbdpd_coeffs *coeffs)
+static int choose(const struct sbdpd_device_info *info, struct sbdpd_correction *correction,
+		  uint32_t *mask)
 {
-	uint32_t mask = 0;
-
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		if (coeffs->band[band].order)
-			mask |= 1U << band;
-	return mask;
-}
-
-static int choose(const struct sbdpd_device_info *info, struct sbdpd_coeffs *coeffs, uint32_t *mask)
-{
-	if (!*mask)
-		*mask = with_coeffs(coeffs) & sbdpd_plan_bands(&info->plan);
+	if (*mask == SBDPD_SUBBANDS_ALL)
+		*mask = sbdpd_correction_subbands(correction) & sbdpd_plan_subbands(&info->plan);
 	if (!*mask)
 		return cli_fail("%s has no coefficients; learn or load them", info->name);
-	coeffs->mask |= *mask;
-	return sbdpd_coeffs_check(&info->plan, coeffs, NULL) ? cli_fail_library() : CLI_OK;
+	sbdpd_correction_set_mask(correction, info->mask | *mask);
+	return sbdpd_correction_check(correction, &info->plan, NULL) ? cli_fail_library() : CLI_OK;
 }
 
 static int switch_bands(char **operands, bool on)
 {
+	struct sbdpd_correction *correction = NULL;
 	struct sbdpd_device_change change = { 0 };
 	struct sbdpd_device *device = NULL;
 	struct sbdpd_device_info info;
-	struct sbdpd_coeffs coeffs;
-	uint32_t mask;
-	int status = parse_bands(operands, &mask) ?: cli_device_open(&device, &info, &coeffs);
+	int status = parse_bands(operands, on ? &change.enable : &change.disable) ?:
+		     cli_device_open(&device, &info, &correction);
 
 	status = status ?: cli_device_needs_plan(&info);
 	if (!status && on)
-		status = choose(&info, &coeffs, &mask);
-	if (on)
-		change.enable = mask;
-	else
-		change.disable = *operands ? mask : SBDPD_MASK_ALL;
-	status = status ?: cli_device_change(device, &change);
+		status = choose(&info, correction, &change.enable);
+	status = status ?: cli_device_change(device, NULL, &change);
+	sbdpd_correction_free(correction);
 	sbdpd_device_close(device);
 	return status;
 }
@@ -71,12 +59,13 @@ static int disable(char **operands)
 CLI_COMMAND(enable,
 	    .summary = "turn sub-bands on",
 	    .description =
-		"Fades the named sub-bands in, without stopping the stream. With none named, it "
-		"turns on all that have coefficients.",
+		"Fades the named sub-bands in, without stopping the stream. With none named, or "
+		"all, it turns on all that have coefficients.",
 	    .operands = "[BANDS...]",
 	    .options = cli_device_options,
 	    .examples = { { "One sub-band", "sbdpd enable im3+" },
-			  { "Both sides of im3 and im5", "sbdpd enable im3,im5" } },
+			  { "Both sides of im3 and im5", "sbdpd enable im3,im5" },
+			  { "Both shoulders, and the LO's leakage", "sbdpd enable im1+,im1-,lo" } },
 	    .json = true,
 	    .run = enable)
 

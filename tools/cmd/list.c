@@ -30,7 +30,7 @@ static int print_table(const struct sbdpd_device_info *list, int count)
 static int run(char **operands)
 {
 	struct sbdpd_device_info *list;
-	int count = sbdpd_device_list(&list), status;
+	int count = sbdpd_device_list_subbands(&list), status;
 
 	if (count < 0)
 		return cli_fail_library();

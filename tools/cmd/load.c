@@ -7,7 +7,7 @@ static unsigned int input;
 
 static const struct cli_option options[] = {
 	CLI_GROUP(NULL, cli_device_options),
-	CLI_CHOICE("input", "carriers|composite", &input, "what applications write"),
+	CLI_CHOICE("input", CLI_INPUTS, &input, "what applications write"),
 	CLI_END
 };
 
@@ -15,22 +15,24 @@ static int load(struct sbdpd_device *device, const struct sbdpd_device_info *inf
 		const struct sbdpd_profile *profile, const char *path)
 {
 	struct sbdpd_plan plan = *sbdpd_profile_plan(profile);
-	struct sbdpd_device_change change = { .plan = &plan,
-					      .coeffs = sbdpd_profile_coeffs(profile) };
 
 	if (info->plan.dac_rate_hz && !sbdpd_profile_match(profile, &info->plan))
 		plan = info->plan;
 	else if (info->stream != SBDPD_DEVICE_IDLE)
 		return cli_fail("%s cannot be loaded during this stream; stop it first: %s", path,
 				sbdpd_last_error());
+	if (cli_given("input") && input >= SBDPD_INPUT_SINGLE && sbdpd_plan_carriers(&plan) == 2)
+		return cli_fail("%s is for two carriers; give --input carriers or composite", path);
 	if (cli_given("input"))
-		plan.input = input;
-	return cli_device_change(device, &change);
+		cli_set_composite(&plan,
+				  input == SBDPD_INPUT_COMPOSITE || input == SBDPD_INPUT_WIDE);
+	return cli_device_change(device, sbdpd_profile_correction(profile),
+				 &(struct sbdpd_device_change){ .plan = &plan });
 }
 
 static int run(char **operands)
 {
-	struct sbdpd_profile *profile = sbdpd_profile_load(operands[0]);
+	struct sbdpd_profile *profile = sbdpd_profile_open(operands[0]);
 	struct sbdpd_device_info info;
 	struct sbdpd_device *device;
 	int status;

@@ -52,7 +52,7 @@ static int follow(struct sbdpd_monitor *monitor, const struct sbdpd_device *only
 	cli_note("listening; press Ctrl-C to stop");
 	for (unsigned int seen = 0; !status && !cli_interrupted() && (!count || seen < count);) {
 		struct sbdpd_device_info info;
-		int event = sbdpd_monitor_next(monitor, &info, WAIT_MS);
+		int event = sbdpd_monitor_next_subbands(monitor, &info, WAIT_MS);
 
 		if (event == -ENOBUFS) {
 			cli_warn("events came too fast, and some were lost");

@@ -13,22 +13,22 @@ static const struct cli_option options[] = {
 
 static int run(char **operands)
 {
+	struct sbdpd_correction *correction = NULL;
+	struct sbdpd_profile *profile = NULL;
 	struct sbdpd_device_info info;
-	struct sbdpd_profile *profile;
-	struct sbdpd_coeffs coeffs;
 	struct sbdpd_device *device;
 	int status;
 
 	if (!operands[0] == !output)
 		return cli_usage("name one file for the profile, or - for standard output");
-	status = cli_device_open(&device, &info, &coeffs) ?: cli_device_needs_plan(&info);
+	status = cli_device_open(&device, &info, &correction) ?: cli_device_needs_plan(&info);
 	sbdpd_device_close(device);
-	if (status)
-		return status;
-	profile = sbdpd_profile_new(&info.plan, &coeffs);
-	if (!profile || sbdpd_profile_save_over(profile, output ?: operands[0], 0))
+	if (!status)
+		profile = sbdpd_profile_new_correction(&info.plan, correction);
+	if (!status && (!profile || sbdpd_profile_save_over(profile, output ?: operands[0], 0)))
 		status = cli_fail_library();
 	sbdpd_profile_free(profile);
+	sbdpd_correction_free(correction);
 	return status;
 }
 

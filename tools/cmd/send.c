@@ -19,7 +19,7 @@ static struct sbdpd_test_carrier test = SBDPD_TEST_CARRIER_DEFAULTS;
 static bool generate, repeat, loop;
 
 static const struct cli_option test_options[] = {
-	CLI_FLAG("generate", &generate, "send two LTE-like carriers that fill the plan's widths"),
+	CLI_FLAG("generate", &generate, "send LTE-like carriers that fill the plan's widths"),
 	CLI_DB("level", &test.level_dbfs, "each one's power against full scale [-16]",
 	       .min = -90, .max = -6),
 	CLI_SECONDS("duration", &test.seconds, "their length [10 ms]", .min = 1e-4, .max = 60),
@@ -77,9 +77,8 @@ static int choose_plan(struct job *job, struct sbdpd_plan *plan)
 		status = cli_fail_library();
 	if (status)
 		return status;
-	job->scale = plan->input == SBDPD_INPUT_COMPOSITE ?
-		     plan->dac_rate_hz / plan->carrier_rate_hz : 1;
-	job->stride = plan->input == SBDPD_INPUT_COMPOSITE ? 2 * job->scale : 4;
+	job->scale = sbdpd_plan_is_composite(plan) ? plan->dac_rate_hz / plan->carrier_rate_hz : 1;
+	job->stride = sbdpd_plan_input_values(plan);
 	return CLI_OK;
 }
 
@@ -164,7 +163,7 @@ static int stream_loop(struct job *job)
 	cli_background_ready();
 	cli_note("%s is looping; press Ctrl-C to stop", job->info.name);
 	while (!cli_interrupted()) {
-		if (sbdpd_device_get(job->device, &job->info, NULL))
+		if (sbdpd_device_get_correction(job->device, &job->info, NULL))
 			return cli_fail_library();
 		if (job->info.stream == SBDPD_DEVICE_FAILED)
 			return cli_fail("the DMA of %s has failed; see dmesg", job->info.name);
@@ -187,11 +186,10 @@ static void warn_of_peaks(struct job *job, uint64_t before)
 {
 	struct cli_peaks peaks = { &job->info.plan, .samples = job->sent };
 	uint64_t after = count_over_peak(job);
-	struct sbdpd_coeffs coeffs;
 
-	if (after <= before || sbdpd_device_get(job->device, &job->info, &coeffs))
+	if (after <= before || sbdpd_device_get_correction(job->device, &job->info, NULL))
 		return;
-	peaks.mask = coeffs.mask;
+	peaks.mask = job->info.mask;
 	peaks.over_peak = after - before;
 	cli_peaks_warn(&peaks);
 }
@@ -202,7 +200,7 @@ static int stream(struct job *job)
 	struct sbdpd_device_stats before, after;
 	int status;
 
-	if (sbdpd_device_get(job->device, &job->info, NULL) ||
+	if (sbdpd_device_get_correction(job->device, &job->info, NULL) ||
 	    sbdpd_device_read_stats(job->device, &before))
 		return cli_fail_library();
 	job->sender = sbdpd_sender_open(job->device);
@@ -251,7 +249,7 @@ static int send_input(void)
 static int run(char **operands)
 {
 	if (generate == cli_input_given())
-		return cli_usage("give one input: --cc1 with --cc2, --composite, or --generate");
+		return cli_usage("give one input: --cc1 with or without --cc2, --composite, or --generate");
 	if (repeat && loop)
 		return cli_usage("--loop repeats by itself; leave --repeat out");
 	for (const struct cli_option *option = test_options; !generate && option->type; option++)
@@ -263,9 +261,9 @@ static int run(char **operands)
 CLI_COMMAND(send,
 	    .summary = "stream carriers to a device",
 	    .description =
-		"Sends two carrier files, one composite file or test carriers, and returns when "
-		"the last sample has left. The device is switched to the files' kind of input, "
-		"and keeps its coefficients.\n"
+		"Sends one or two carrier files, a composite file or test carriers, and returns "
+		"when the last sample has left. The device is switched to the files' kind of "
+		"input, and keeps its coefficients.\n"
 		"A loop takes no processor time, so a slow board reaches its full rate. It is "
 		"made again, without a gap, whenever the coefficients change.",
 	    .options = options,

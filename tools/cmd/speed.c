@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include <sbdpd/learner.h>
 #include <sbdpd/predistorter.h>
 #include <sbdpd/profile.h>
 
@@ -10,44 +11,66 @@
 #include "shared/workload.h"
 
 static const char *profile_path;
-static unsigned int bands = CLI_USUAL_BANDS, order = CLI_USUAL_ORDER, taps = CLI_USUAL_TAPS;
+static unsigned int bands, input, order = CLI_USUAL_ORDER, taps = CLI_USUAL_TAPS;
 static double seconds = 1;
 static bool composite;
 
 static const struct cli_option options[] = {
 	CLI_GROUP(NULL, cli_device_options),
 	CLI_FILE("profile", &profile_path, "take the plan and the coefficients from here"),
-	CLI_BANDS("bands", &bands, "the sub-bands that are on [im3+,im3-]"),
+	CLI_BANDS("bands", &bands, "the sub-bands that are on [im3+,im3-; all with one carrier]"),
 	CLI_UINT("order", &order, "their order [9]", .min = 3, .max = SBDPD_MAX_ORDER),
-	CLI_UINT("taps", &taps, "their taps [2]", .min = 1, .max = SBDPD_MAX_TAPS),
-	CLI_FLAG("composite", &composite, "with composite input"),
+	CLI_UINT("taps", &taps, "their taps [2]", .min = 1, .max = SBDPD_LEARN_MAX_TAPS),
+	CLI_CHOICE("input", CLI_INPUTS, &input, "the kind of input [the plan's]"),
+	CLI_FLAG("composite", &composite, "--input composite, or with one carrier wide"),
 	CLI_SECONDS("duration", &seconds, "how long to measure [1 s]", .min = 0.001, .max = 5),
 	CLI_GROUP("Plan", cli_plan_options),
 	CLI_END
 };
 
-/* Leaves @plan and @coeffs alone if there is no profile, and no one device with a plan. */
-static int find_workload(struct sbdpd_plan *plan, struct sbdpd_coeffs *coeffs)
+/* Leaves @plan alone if there is no profile, and no one device with a plan. */
+static int find_workload(struct sbdpd_plan *plan, struct sbdpd_correction **correction)
 {
+	struct sbdpd_profile *profile = profile_path ? sbdpd_profile_open(profile_path) : NULL;
 	struct sbdpd_device_info info;
-	struct sbdpd_profile *profile;
 	struct sbdpd_device *device;
 
-	if (profile_path) {
-		profile = sbdpd_profile_load(profile_path);
-		if (!profile)
-			return cli_fail_library();
+	if (profile_path && !profile)
+		return cli_fail_library();
+	if (profile)
 		*plan = *sbdpd_profile_plan(profile);
-		*coeffs = *sbdpd_profile_coeffs(profile);
-		sbdpd_profile_free(profile);
-		return CLI_OK;
-	}
+	*correction = sbdpd_correction_new(profile ? sbdpd_profile_correction(profile) : NULL);
+	sbdpd_profile_free(profile);
+	if (!*correction || profile_path)
+		return *correction ? CLI_OK : cli_fail_library();
 	device = sbdpd_device_open(cli_device_name());
 	if (!device)
 		return cli_device_name() ? cli_fail_library() : CLI_OK;
-	if (!sbdpd_device_get(device, &info, coeffs) && info.plan.dac_rate_hz)
+	if (!sbdpd_device_get_correction(device, &info, *correction) && info.plan.dac_rate_hz)
 		*plan = info.plan;
 	sbdpd_device_close(device);
+	return CLI_OK;
+}
+
+/* Applies the options to what was found. */
+static int adjust_workload(struct sbdpd_plan *plan, struct sbdpd_correction *correction)
+{
+	unsigned int carriers = sbdpd_plan_carriers(plan);
+	int status;
+
+	if (cli_given("input"))
+		plan->input = input;
+	if (composite)
+		cli_set_composite(plan, true);
+	status = cli_plan(plan, NULL, 0);
+	if (status)
+		return status;
+	if (!cli_given("bands"))
+		bands = cli_usual_bands(plan);
+	if (!(sbdpd_correction_mask(correction) || profile_path) || cli_given("bands") ||
+	    cli_given("order") || cli_given("taps") || carriers != sbdpd_plan_carriers(plan))
+		cli_workload(correction, bands == SBDPD_SUBBANDS_ALL ? cli_all_bands(plan) : bands,
+			     order, taps);
 	return CLI_OK;
 }
 
@@ -82,24 +105,16 @@ static int run(char **operands)
 {
 	struct sbdpd_plan plan = { .dac_rate_hz = 61440000, .carrier_rate_hz = 1920000,
 		.offset_hz = { 5000000, -5000000 }, .width_hz = { 1080000, 1080000 } };
-	struct sbdpd_coeffs coeffs = { 0 };
+	struct sbdpd_correction *correction = NULL;
 	struct sbdpd_kernel_speed speed;
-	int status = find_workload(&plan, &coeffs);
+	int status = find_workload(&plan, &correction) ?: adjust_workload(&plan, correction);
 
-	if (status)
-		return status;
-	if (!(coeffs.mask || profile_path) || cli_given("bands") || cli_given("order") ||
-	    cli_given("taps"))
-		cli_workload(&coeffs, bands, order, taps);
-	if (composite)
-		plan.input = SBDPD_INPUT_COMPOSITE;
-	status = cli_plan(&plan, NULL, coeffs.mask);
-	if (status)
-		return status;
-	if (sbdpd_coeffs_check(&plan, &coeffs, NULL) ||
-	    sbdpd_kernel_time(&plan, &coeffs, (unsigned int)lround(1000 * seconds), &speed))
-		return cli_fail_library();
-	return report(&plan, coeffs.mask, &speed);
+	if (!status && sbdpd_kernel_time_correction(&plan, correction,
+						    (unsigned int)lround(1000 * seconds), &speed))
+		status = cli_fail_library();
+	status = status ?: report(&plan, sbdpd_correction_mask(correction), &speed);
+	sbdpd_correction_free(correction);
+	return status;
 }
 
 CLI_COMMAND(speed,

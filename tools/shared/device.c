@@ -47,17 +47,31 @@ struct sbdpd_receiver_options cli_receiver(void)
 	return receiver;
 }
 
+int cli_device_read(struct sbdpd_device *device, struct sbdpd_device_info *info,
+		    struct sbdpd_correction **correction)
+{
+	struct sbdpd_correction *made = correction ? sbdpd_correction_new(NULL) : NULL;
+
+	if ((correction && !made) || sbdpd_device_get_correction(device, info, made)) {
+		sbdpd_correction_free(made);
+		return cli_fail_library();
+	}
+	if (correction)
+		*correction = made;
+	return CLI_OK;
+}
+
 int cli_device_open(struct sbdpd_device **device, struct sbdpd_device_info *info,
-		    struct sbdpd_coeffs *coeffs)
+		    struct sbdpd_correction **correction)
 {
 	int status;
 
 	*device = sbdpd_device_open(device_name);
-	if (*device && !sbdpd_device_get(*device, info, coeffs))
-		return CLI_OK;
-	status = cli_fail_library();
-	sbdpd_device_close(*device);
-	*device = NULL;
+	status = *device ? cli_device_read(*device, info, correction) : cli_fail_library();
+	if (status) {
+		sbdpd_device_close(*device);
+		*device = NULL;
+	}
 	return status;
 }
 
@@ -68,11 +82,20 @@ int cli_device_needs_plan(const struct sbdpd_device_info *info)
 	return cli_fail("%s has no plan; set one with sbdpd plan or sbdpd load", info->name);
 }
 
-int cli_device_change(struct sbdpd_device *device, const struct sbdpd_device_change *change)
+int cli_device_change(struct sbdpd_device *device, const struct sbdpd_correction *correction,
+		      const struct sbdpd_device_change *change)
 {
-	if (sbdpd_device_set(device, change, NULL))
+	if (sbdpd_device_set_correction(device, correction, change, NULL, NULL))
 		return cli_fail_library();
 	return cli_quiet && !cli_json ? CLI_OK : cli_device_show(device);
+}
+
+void cli_set_composite(struct sbdpd_plan *plan, bool composite)
+{
+	if (sbdpd_plan_carriers(plan) == 2)
+		plan->input = composite ? SBDPD_INPUT_COMPOSITE : SBDPD_INPUT_CARRIERS;
+	else
+		plan->input = composite ? SBDPD_INPUT_WIDE : SBDPD_INPUT_SINGLE;
 }
 
 int cli_device_replan(struct sbdpd_device *device, const struct sbdpd_plan *plan,
@@ -81,22 +104,23 @@ int cli_device_replan(struct sbdpd_device *device, const struct sbdpd_plan *plan
 	struct sbdpd_device_change change = {
 		.plan = plan, .block_samples = block_samples, .queue_blocks = queue_blocks,
 	};
+	struct sbdpd_correction *correction = NULL;
 	struct sbdpd_device_info old;
-	struct sbdpd_coeffs coeffs;
 	bool other_input, other_plan;
+	int status = cli_device_read(device, &old, &correction);
 
-	if (sbdpd_device_get(device, &old, &coeffs))
-		return cli_fail_library();
+	if (status)
+		return status;
 	other_input = old.plan.input != plan->input;
 	old.plan.input = plan->input;
 	other_plan = memcmp(&old.plan, plan, sizeof(*plan)) != 0;
-	if (other_input && !other_plan)
-		change.coeffs = &coeffs;
-	if (sbdpd_device_set(device, &change, NULL))
-		return cli_fail_library();
-	if (other_plan && coeffs.mask)
+	if (sbdpd_device_set_correction(device, other_input && !other_plan ? correction : NULL,
+					&change, NULL, NULL))
+		status = cli_fail_library();
+	else if (other_plan && old.mask)
 		cli_warn("the old plan's coefficients are gone; learn or load new ones");
-	return CLI_OK;
+	sbdpd_correction_free(correction);
+	return status;
 }
 
 int cli_radio_open(struct cli_radio *radio)

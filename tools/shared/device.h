@@ -3,6 +3,7 @@
 #ifndef SBDPD_TOOLS_SHARED_DEVICE_H
 #define SBDPD_TOOLS_SHARED_DEVICE_H
 
+#include <sbdpd/correction.h>
 #include <sbdpd/device.h>
 #include <sbdpd/receiver.h>
 
@@ -22,14 +23,23 @@ double cli_tx_lo_hz(void);
 /* All of the receiver's options. */
 struct sbdpd_receiver_options cli_receiver(void);
 
-/* Opens the device, and reads its state into @info and @coeffs, which may each be NULL. */
+/* Reads the state into @info, and into a new *@correction to free. Each may be NULL. */
+int cli_device_read(struct sbdpd_device *device, struct sbdpd_device_info *info,
+		    struct sbdpd_correction **correction);
+/* Opens the device, and reads it likewise. */
 int cli_device_open(struct sbdpd_device **device, struct sbdpd_device_info *info,
-		    struct sbdpd_coeffs *coeffs);
+		    struct sbdpd_correction **correction);
 /* Fails, and says what to do, if the device has no plan. */
 int cli_device_needs_plan(const struct sbdpd_device_info *info);
 
-/* Applies @change, and then prints the device as show does unless --quiet was given. */
-int cli_device_change(struct sbdpd_device *device, const struct sbdpd_device_change *change);
+/* Applies @correction, if any, and @change. Then it prints as show does, unless --quiet is on. */
+int cli_device_change(struct sbdpd_device *device, const struct sbdpd_correction *correction,
+		      const struct sbdpd_device_change *change);
+
+/* The words of --input, in the order of &enum sbdpd_input. */
+#define CLI_INPUTS "carriers|composite|single|wide"
+/* Has @plan take its carriers, however many they are, as a composite or at baseband. */
+void cli_set_composite(struct sbdpd_plan *plan, bool composite);
 
 /*
  * Sets a checked plan, and the block size and the queue depth unless they are 0. Coefficients
@@ -40,8 +50,9 @@ int cli_device_replan(struct sbdpd_device *device, const struct sbdpd_plan *plan
 
 /* "idle", "running", "looping" or "failed". */
 const char *cli_stream_name(const struct sbdpd_device_info *info);
-/* With @coeffs, which may be NULL, the sub-bands are described too. */
-json_t *cli_json_device(const struct sbdpd_device_info *info, const struct sbdpd_coeffs *coeffs);
+/* With @correction, which may be NULL, the sub-bands are described too. */
+json_t *cli_json_device(const struct sbdpd_device_info *info,
+			const struct sbdpd_correction *correction);
 /* The counters by name, or NULL with the library's error. */
 json_t *cli_json_counters(struct sbdpd_device *device);
 /* Prints the whole state, as JSON with --json. */

@@ -65,8 +65,7 @@ static bool launch(struct doctor *doctor, struct doctor_carriers *carriers)
 {
 	struct sbdpd_test_carrier test = SBDPD_TEST_CARRIER_DEFAULTS;
 	const struct sbdpd_plan *plan = &doctor->info.plan;
-	bool composite = plan->input == SBDPD_INPUT_COMPOSITE;
-	size_t scale = composite ? sbdpd_plan_timing(plan).ratio : 1;
+	size_t scale = sbdpd_plan_is_composite(plan) ? sbdpd_plan_timing(plan).ratio : 1;
 	ssize_t samples;
 	int code;
 
@@ -79,7 +78,7 @@ static bool launch(struct doctor *doctor, struct doctor_carriers *carriers)
 				  "start your own stream first");
 		return false;
 	}
-	carriers->stride = composite ? 2 : 4;
+	carriers->stride = sbdpd_plan_input_values(plan) / scale;
 	carriers->length = samples * scale;
 	carriers->block = doctor->info.block_samples * scale;
 	code = start_thread(carriers);

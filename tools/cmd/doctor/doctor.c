@@ -79,6 +79,7 @@ static int run(char **operands)
 	state.log = doctor_kernel_log();
 	check_all(&state);
 	status = cli_interrupted() ? cli_fail("interrupted") : doctor_report(&state);
+	sbdpd_correction_free(state.correction);
 	sbdpd_checkup_free(state.checkup);
 	sbdpd_device_close(state.live.device);
 	json_decref(state.log);

@@ -53,7 +53,7 @@ struct finding {
  * @log: the kernel's lines about sbdpd, or NULL if they cannot be read
  * @live: the device, and the receiver and the radio while they are open
  * @info: the device's state at the start
- * @coeffs: its coefficients then
+ * @correction: its correction then
  * @stats: its counters then
  * @engine_isa: the &enum sbdpd_isa that softirq can take, or scalar if that is not known
  * @core_share: the share of a core that the plan takes, or NAN
@@ -68,7 +68,7 @@ struct doctor {
 	json_t *log;
 	struct cli_radio live;
 	struct sbdpd_device_info info;
-	struct sbdpd_coeffs coeffs;
+	struct sbdpd_correction *correction;
 	struct sbdpd_device_stats stats;
 	unsigned int engine_isa;
 	double core_share;

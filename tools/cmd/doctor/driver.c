@@ -141,7 +141,9 @@ static void check_device(struct doctor *doctor, int devices)
 		explain_no_device(doctor, devices);
 		return;
 	}
-	if (sbdpd_device_get(device, &doctor->info, &doctor->coeffs) ||
+	doctor->correction = sbdpd_correction_new(NULL);
+	if (!doctor->correction ||
+	    sbdpd_device_get_correction(device, &doctor->info, doctor->correction) ||
 	    sbdpd_device_read_stats(device, &doctor->stats)) {
 		doctor_note_error(doctor, CHECK_DEVICE, VERDICT_FAIL, "no-device", "mount /sys");
 		sbdpd_device_close(device);
@@ -157,7 +159,7 @@ static void check_device(struct doctor *doctor, int devices)
 void doctor_check_driver(struct doctor *doctor)
 {
 	struct sbdpd_device_info *list;
-	int devices = sbdpd_device_list(&list);
+	int devices = sbdpd_device_list_subbands(&list);
 
 	free(list);
 	if (devices == -ENOENT) {

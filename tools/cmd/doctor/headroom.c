@@ -16,14 +16,15 @@ static bool check_plan(struct doctor *doctor)
 	if (!plan->dac_rate_hz)
 		doctor_fail(doctor, CHECK_PLAN, "no-plan", "set one with sbdpd plan or sbdpd load",
 			    "%s has no plan", doctor->info.name);
-	else if (!(sbdpd_plan_bands(plan) & CLI_USUAL_BANDS))
+	else if (!(sbdpd_plan_subbands(plan) & cli_usual_bands(plan)))
 		doctor_fail(doctor, CHECK_PLAN, "out-of-reach",
 			    "raise the DAC's rate, or give im3 a separate DAC",
 			    "at %s the DAC reaches neither im3+ nor im3-",
 			    cli_hz(plan->dac_rate_hz).text);
 	else
 		doctor_pass(doctor, CHECK_PLAN, "at %s the DAC reaches %s",
-			    cli_hz(plan->dac_rate_hz).text, cli_bands(sbdpd_plan_bands(plan)).text);
+			    cli_hz(plan->dac_rate_hz).text,
+			    cli_bands(cli_all_bands(plan)).text);
 	return doctor_cleared(doctor, CHECK_PLAN);
 }
 
@@ -49,18 +50,31 @@ static void judge(struct doctor *doctor, uint32_t mask)
 			    load, 100 * CLI_USABLE_SHARE);
 }
 
+/* Times what is on, or else what learning would turn on. Returns that mask, or 0 for a failure. */
+static uint32_t time_engine(const struct doctor *doctor, struct sbdpd_kernel_speed *speed)
+{
+	struct sbdpd_correction *correction = sbdpd_correction_new(doctor->correction);
+	const struct sbdpd_plan *plan = &doctor->info.plan;
+	uint32_t mask = doctor->info.mask ?: cli_usual_bands(plan) & sbdpd_plan_subbands(plan);
+
+	if (correction && !doctor->info.mask)
+		cli_workload(correction, mask, CLI_USUAL_ORDER, CLI_USUAL_TAPS);
+	if (!correction || sbdpd_kernel_time_correction(plan, correction, TIMING_MS, speed))
+		mask = 0;
+	sbdpd_correction_free(correction);
+	return mask;
+}
+
 void doctor_check_headroom(struct doctor *doctor)
 {
 	const struct sbdpd_plan *plan = &doctor->info.plan;
-	struct sbdpd_coeffs coeffs = doctor->coeffs;
 	struct sbdpd_kernel_speed speed;
+	uint32_t mask;
 
 	if (!check_plan(doctor))
 		return;
-	if (!coeffs.mask)
-		cli_workload(&coeffs, CLI_USUAL_BANDS & sbdpd_plan_bands(plan), CLI_USUAL_ORDER,
-			     CLI_USUAL_TAPS);
-	if (sbdpd_kernel_time(plan, &coeffs, TIMING_MS, &speed)) {
+	mask = time_engine(doctor, &speed);
+	if (!mask) {
 		doctor_note_error(doctor, CHECK_CPU, VERDICT_UNKNOWN, NULL, "try sbdpd speed");
 		return;
 	}
@@ -72,5 +86,5 @@ void doctor_check_headroom(struct doctor *doctor)
 			    "the device is held to the %s path, but the headroom is known only for %s",
 			    sbdpd_isa_name(doctor->info.isa),
 			    sbdpd_isa_name(speed.isa) ?: "another");
-	judge(doctor, coeffs.mask);
+	judge(doctor, mask);
 }

@@ -13,7 +13,7 @@ static void rescue(void *context)
 	const struct doctor *doctor = context;
 
 	if (doctor->live.radio)
-		sbdpd_radio_set(doctor->live.radio, &doctor->coeffs, NULL);
+		sbdpd_radio_set_correction(doctor->live.radio, doctor->correction, NULL);
 	sbdpd_receiver_restore(doctor->live.receiver);
 }
 

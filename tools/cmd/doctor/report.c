@@ -112,7 +112,8 @@ static json_t *json_report(const struct doctor *doctor)
 			 "unchecked", count_unmade(doctor) + count(doctor, VERDICT_NOT_ASKED),
 			 "figures", json_figures(doctor),
 			 "machine", doctor_machine(),
-			 "device", device ? cli_json_device(&doctor->info, &doctor->coeffs) : NULL,
+			 "device",
+			 device ? cli_json_device(&doctor->info, doctor->correction) : NULL,
 			 "counters", device ? cli_json_counters(device) : NULL,
 			 "receiver", json_receiver(doctor),
 			 "kernel_log", doctor_kernel_log());
