@@ -28,7 +28,7 @@ static ssize_t make_carriers(int16_t **values, const struct sbdpd_plan *plan,
 		if (!c)
 			*values = calloc(signal.count, stride * sizeof(**values));
 		if (*values)
-			sbdpd_to_ci16(signal.samples, *values + 2 * (size_t)c, stride, signal.count);
+			sbdpd_to_ci16(signal.samples, *values + 2UL * c, stride, signal.count);
 		free(signal.samples);
 		if (!*values)
 			return sbdpd_no_memory();

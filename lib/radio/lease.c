@@ -120,7 +120,7 @@ static int set(struct sbdpd_lease *lease, const struct sbdpd_correction *correct
 	if (err)
 		return err;
 	lease->piloting = pilot->amplitude;
-	/* An old module fills in terms without weight, so its own copy is the one to compare with. */
+	/* An old module adds terms without weight, so its own copy is the one to compare with. */
 	lease->correction.mask = UNKNOWN_MASK;
 	return check(lease, &info);
 }

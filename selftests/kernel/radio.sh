@@ -74,6 +74,11 @@ reaches() {
 	[ "$value" -ge "$2" ]
 }
 
+# Lets the last update pass the queue and the simulator.
+settle() {
+	await "the update on air" reaches blocks $(($(counter blocks) + 64))
+}
+
 # shows TEXT: whether it is in the device's state as JSON, without the blanks.
 shows() {
 	sbdpd show --json | tr -d ' ' | grep -F -e "$1" >/dev/null

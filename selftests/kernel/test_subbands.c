@@ -39,8 +39,8 @@ static size_t make_terms(struct sbdpd_basis_term *terms, unsigned int band, bool
 	size_t count = 0;
 
 	if (band >= SBDPD_IMAGE) {
-		for (int8_t delay = 0; delay < (band == SBDPD_LO ? 1 : 3); delay++)
-			terms[count++] = (struct sbdpd_basis_term){ .delay = delay };
+		for (int delay = 0; delay < (band == SBDPD_LO ? 1 : 3); delay++)
+			terms[count++] = (struct sbdpd_basis_term){ .delay = (int8_t)delay };
 	} else {
 		for (uint8_t power = 0; power < 5; power++)
 			terms[count++] = (struct sbdpd_basis_term){ .near_power = power };

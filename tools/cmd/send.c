@@ -249,7 +249,7 @@ static int send_input(void)
 static int run(char **operands)
 {
 	if (generate == cli_input_given())
-		return cli_usage("give one input: --cc1 with or without --cc2, --composite, or --generate");
+		return cli_usage("give one input: --cc1 [--cc2], --composite, or --generate");
 	if (repeat && loop)
 		return cli_usage("--loop repeats by itself; leave --repeat out");
 	for (const struct cli_option *option = test_options; !generate && option->type; option++)

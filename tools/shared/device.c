@@ -105,7 +105,7 @@ int cli_device_replan(struct sbdpd_device *device, const struct sbdpd_plan *plan
 		.plan = plan, .block_samples = block_samples, .queue_blocks = queue_blocks,
 	};
 	struct sbdpd_correction *correction = NULL;
-	struct sbdpd_device_info old;
+	struct sbdpd_device_info old = { 0 };
 	bool other_input, other_plan;
 	int status = cli_device_read(device, &old, &correction);
 
