@@ -19,7 +19,7 @@
 #define TONE_REACH_BINS	2
 /* A gap of less than this share of the runs beside it is a null within one carrier. */
 #define NULL_SHARE	0.02
-/* One that is on average not so far below the weaker of them is a ripple. */
+/* Only what lies so far below the weaker of them counts towards that. */
 #define RIPPLE_DEPTH	4
 /* A skirt ends this far below its carrier's mean density, or so far above the lowest of all. */
 #define SKIRT_DEPTH	1e5
@@ -312,11 +312,11 @@ static bool is_hole(const struct sbdpd_spectrum *spectrum, const struct sbdpd_ru
 		    size_t index)
 {
 	const struct sbdpd_run *lower = &runs->run[index], *upper = lower + 1;
-	struct sbdpd_run gap = run_of(spectrum, lower->end, upper->start);
-	double spans = (double)(sbdpd_run_span(lower) + sbdpd_run_span(upper));
+	double level = fmin(mean_density(lower), mean_density(upper)) / RIPPLE_DEPTH, quiet = 0;
 
-	return (double)sbdpd_run_span(&gap) < NULL_SHARE * spans ||
-	       RIPPLE_DEPTH * mean_density(&gap) > fmin(mean_density(lower), mean_density(upper));
+	for (size_t bin = lower->end; bin < upper->start; bin++)
+		quiet += sbdpd_spectrum_density(spectrum, bin) < level;
+	return quiet < NULL_SHARE * (double)(sbdpd_run_span(lower) + sbdpd_run_span(upper));
 }
 
 /* A sidelobe is weak, narrow and close, and the other side has as much in the same place. */

@@ -24,6 +24,7 @@
 #define MAX_TONE_HZ	100e3
 /* The window adds little to the width of what spans so many bins. */
 #define RESOLVED_BINS	256
+#define MAX_CARRIERS	32
 #define LOW_ORDERS	((1U << SBDPD_IM7_UPPER) - 1)
 
 static const char *name(const struct sbdpd_feed *feed)
@@ -301,16 +302,27 @@ static int suggest_wide(struct sbdpd_feed *feed, struct views *views, struct sbd
 	return err;
 }
 
-/* The search for a pair also takes a null or a sidelobe for the gap, if there is no other. */
+/* The search for a pair takes a null for the gap if there is no other, and closes shallow gaps. */
+static bool is_just_two(const struct sbdpd_spectrum *view, const struct sbdpd_plan *pair)
+{
+	struct sbdpd_found found[MAX_CARRIERS];
+	int count = sbdpd_find_all(view, found, MAX_CARRIERS), parts = 0;
+
+	for (int n = 0; n < count; n++)
+		for (unsigned int c = 0; c < 2 && !found[n].narrow; c++)
+			parts += fabs(found[n].offset_hz - pair->offset_hz[c]) <
+				 pair->width_hz[c] / 2.0;
+	return count >= 2 && parts <= 2;
+}
+
 static int suggest_any(struct sbdpd_feed *feed, struct views *views, struct sbdpd_plan *plan)
 {
 	struct sbdpd_plan pair = *plan;
-	struct sbdpd_found found[2];
 	int err = suggest_pair(feed, views, &pair);
 
 	if (err && (!views->showed_pair || err == -ENOMEM))
 		return err;
-	if (err || sbdpd_find_all(views->showed_pair, found, 2) < 2)
+	if (err || !is_just_two(views->showed_pair, &pair))
 		return suggest_wide(feed, views, plan);
 	*plan = pair;
 	return 0;
