@@ -40,9 +40,17 @@ static int set(struct sbdpd_receiver *receiver, const struct sbdpd_iio_path *pat
 	return sbdpd_journal_write(&receiver->journal, receiver->context, path->text, value);
 }
 
-static int write_gain(struct sbdpd_receiver *receiver)
+int sbdpd_receiver_read_gain(struct sbdpd_receiver *receiver, double *gain_db)
 {
-	long tenths = lround(10 * receiver->options.gain_db);
+	struct sbdpd_iio_value value;
+
+	return sbdpd_iio_read(receiver->context, receiver->path.gain.text, &value) ?:
+	       sbdpd_number_parse(value.text, NULL, gain_db);
+}
+
+int sbdpd_receiver_write_gain(struct sbdpd_receiver *receiver, double gain_db)
+{
+	long tenths = lround(10 * gain_db);
 	char text[32];
 
 	if (tenths % 10)
@@ -67,18 +75,16 @@ static int refuse_gain(struct sbdpd_receiver *receiver)
 /* The presets' drivers have steps of at most 1 dB, and take some gains for quite others. */
 static int set_gain(struct sbdpd_receiver *receiver)
 {
-	struct sbdpd_iio_value value;
 	double gain_db;
 	int err;
 
 	if (!*receiver->path.gain.text)
 		return sbdpd_fail(ENOENT, "%s has no hardwaregain; use an attenuator instead",
 				  receiver->name.text);
-	err = write_gain(receiver);
+	err = sbdpd_receiver_write_gain(receiver, receiver->options.gain_db);
 	if (err || !receiver->map)
 		return err == -EINVAL ? refuse_gain(receiver) : err;
-	err = sbdpd_iio_read(receiver->context, receiver->path.gain.text, &value) ?:
-	      sbdpd_number_parse(value.text, NULL, &gain_db);
+	err = sbdpd_receiver_read_gain(receiver, &gain_db);
 	if (!err && fabs(gain_db - receiver->options.gain_db) >= 1)
 		return refuse_gain(receiver);
 	return err;

@@ -7,6 +7,7 @@
 #include <sbdpd/receiver.h>
 
 #include "core/patience.h"
+#include "iio/gain.h"
 #include "iio/presets.h"
 #include "iio/settings.h"
 
@@ -37,6 +38,11 @@ struct sbdpd_recording {
  * @asked_lo_hz: the LO that was last written
  * @rate_hz: the rate as read back
  * @centre_hz: the LO as read back, less the transmitter's
+ * @usual_gain_db: the gain for spurs, while it is lowered
+ * @lowered_db: how far below that the gain is now
+ * @gains: how far each tuning has needed it lowered
+ * @need: the one of those that the present capture adds to, or NULL
+ * @filter_hz: the analogue filter's width, if the present capture is to be narrowed to it; or 0
  * @observation: the last recording, as I, Q
  */
 struct sbdpd_receiver {
@@ -56,6 +62,11 @@ struct sbdpd_receiver {
 	double asked_lo_hz;
 	double rate_hz;
 	double centre_hz;
+	double usual_gain_db;
+	double lowered_db;
+	struct sbdpd_gain_memory gains;
+	struct sbdpd_gain_need *need;
+	double filter_hz;
 	float *observation;
 };
 
@@ -72,13 +83,27 @@ int sbdpd_receiver_read_tx_lo(struct sbdpd_receiver *receiver);
 int sbdpd_receiver_tune(struct sbdpd_receiver *receiver, uint32_t dac_rate_hz,
 			const struct sbdpd_capture_request *request);
 
+int sbdpd_receiver_read_gain(struct sbdpd_receiver *receiver, double *gain_db);
+int sbdpd_receiver_write_gain(struct sbdpd_receiver *receiver, double gain_db);
+
+/*
+ * The first puts the gain back to that for spurs. The second lowers it until the present tuning
+ * does not clip, with short recordings of its own, unless the user has fixed it.
+ */
+int sbdpd_receiver_raise_gain(struct sbdpd_receiver *receiver);
+int sbdpd_receiver_fit_gain(struct sbdpd_receiver *receiver, double duration_s);
+/* Scales a recording to the usual gain, and narrows it to the filter where that is due. */
+int sbdpd_receiver_condition(struct sbdpd_receiver *receiver, struct sbdpd_capture *capture);
+
 /* The receiver takes its first sample at some time during this call. */
 int sbdpd_recording_start(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
 			  double duration_s);
 /*
- * Each ends the recording. The first waits, and fills in the receiver's side of @capture;
+ * Each ends the recording. The first two wait, and fill in the receiver's side of @capture;
  * @cancelled may be NULL.
  */
+int sbdpd_recording_await(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
+			  struct sbdpd_patience patience, struct sbdpd_capture *capture);
 int sbdpd_recording_finish(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
 			   const atomic_bool *cancelled, struct sbdpd_capture *capture);
 void sbdpd_recording_cancel(struct sbdpd_recording *recording);

@@ -166,13 +166,12 @@ static int deliver(const struct sbdpd_recording *recording, struct sbdpd_receive
 	capture->rate_hz = receiver->rate_hz;
 	capture->centre_hz = receiver->centre_hz;
 	capture->full_scale = half_range(receiver->channel[0]) - 1;
-	return 0;
+	return sbdpd_receiver_condition(receiver, capture);
 }
 
-int sbdpd_recording_finish(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
-			   const atomic_bool *cancelled, struct sbdpd_capture *capture)
+int sbdpd_recording_await(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
+			  struct sbdpd_patience patience, struct sbdpd_capture *capture)
 {
-	struct sbdpd_patience patience = { WAIT_S, cancelled, .heeds_stop_signals = true };
 	int err = sbdpd_await(recording->done_fd, patience, "the receiver");
 
 	if (err) {
@@ -187,4 +186,12 @@ int sbdpd_recording_finish(struct sbdpd_recording *recording, struct sbdpd_recei
 	err = deliver(recording, receiver, capture);
 	iio_buffer_destroy(recording->buffer);
 	return err;
+}
+
+int sbdpd_recording_finish(struct sbdpd_recording *recording, struct sbdpd_receiver *receiver,
+			   const atomic_bool *cancelled, struct sbdpd_capture *capture)
+{
+	struct sbdpd_patience patience = { WAIT_S, cancelled, .heeds_stop_signals = true };
+
+	return sbdpd_recording_await(recording, receiver, patience, capture);
 }

@@ -109,18 +109,35 @@ static int check_reach(struct sbdpd_receiver *receiver, const struct sbdpd_captu
 	return err;
 }
 
+/* The carriers can be learnt in slices, so whatever the receiver shows of them will do. */
+static int take_what_shows(struct sbdpd_receiver *receiver)
+{
+	double filter_hz = INFINITY;
+	int err = 0;
+
+	if (*receiver->path.width.text)
+		err = sbdpd_iio_read_hz(receiver->context, receiver->path.width.text, &filter_hz);
+	if (!err && filter_hz < SBDPD_RECEIVER_FLAT_SHARE * receiver->rate_hz)
+		receiver->filter_hz = filter_hz;
+	return err;
+}
+
 int sbdpd_receiver_tune(struct sbdpd_receiver *receiver, uint32_t dac_rate_hz,
 			const struct sbdpd_capture_request *request)
 {
 	double last_centre_hz = receiver->centre_hz;
-	int err = sbdpd_receiver_read_tx_lo(receiver) ?:
+	int err = sbdpd_receiver_raise_gain(receiver) ?: sbdpd_receiver_read_tx_lo(receiver) ?:
 		  sbdpd_receiver_update_rate(receiver, dac_rate_hz, request->width_hz) ?:
 		  read_centre(receiver);
 
+	receiver->need = NULL;
+	receiver->filter_hz = 0;
 	/* Another program has retuned it. */
 	if (receiver->centre_hz != last_centre_hz)
 		receiver->asked_lo_hz = 0;
 	if (!err && *receiver->path.rx_lo.text && !(receiver->options.flags & SBDPD_RECEIVER_FIXED))
 		err = steer(receiver, request->centre_hz);
-	return err ?: check_reach(receiver, request);
+	if (err || request->band < SBDPD_BANDS)
+		return err ?: check_reach(receiver, request);
+	return sbdpd_receiver_fit_gain(receiver, request->duration_s) ?: take_what_shows(receiver);
 }

@@ -12,6 +12,8 @@
 #define DC_NOTCH_HZ	7500
 /* Tones count as each other's mirror image if they stay in step for a long time. */
 #define MIRRORED_HZ	100
+/* A tone's amplitude is in counts at the gain that the boards start with. */
+#define FIRST_GAIN_DB	71
 
 static const struct standin_tone *air;
 
@@ -61,7 +63,8 @@ static uint32_t receive(unsigned int channel, unsigned int sample)
 		x += amplitude_of(tone, lo_hz, rate_hz) *
 		     cexp(2 * M_PI * I * (tone->hz - lo_hz) * sample / rate_hz);
 	x -= imbalance(lo_hz, rate_hz) * conj(x);
-	return (uint32_t)lround(channel & 1 ? cimag(x) : creal(x));
+	x *= pow(10, (standin_number(RX1 "hardwaregain") - FIRST_GAIN_DB) / 20);
+	return (uint32_t)lround(fmax(fmin(channel & 1 ? cimag(x) : creal(x), 2047), -2048));
 }
 
 struct standin_board standin_on_air(struct standin_board board, const struct standin_tone *tones)

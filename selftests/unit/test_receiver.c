@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include <sbdpd/error.h>
+#include <sbdpd/terms.h>
 
 #include "iio/receiver.h"
 #include "scratch.h"
@@ -32,17 +33,24 @@ static int tune(struct sbdpd_receiver *receiver, double centre_hz)
 	return sbdpd_receiver_tune(receiver, 30720000, &request);
 }
 
-static struct sbdpd_capture observe(struct sbdpd_receiver *receiver, double centre_hz)
+static struct sbdpd_capture observe_band(struct sbdpd_receiver *receiver, unsigned int band,
+					 double centre_hz, double width_hz)
 {
+	struct sbdpd_capture_request request = { centre_hz, width_hz, 1e-4, .band = band };
 	struct sbdpd_capture capture = { 0 };
 	struct sbdpd_recording recording;
 
-	OK(tune(receiver, centre_hz));
+	OK(sbdpd_receiver_tune(receiver, 30720000, &request));
 	OK(sbdpd_recording_start(&recording, receiver, 1e-4));
 	OK(sbdpd_recording_finish(&recording, receiver, NULL, &capture));
 	ASSERT_EQ(capture.flags, 0);
 	ASSERT_DOUBLE_GE(capture.observed_samples, 1e-4 * capture.rate_hz);
 	return capture;
+}
+
+static struct sbdpd_capture observe(struct sbdpd_receiver *receiver, double centre_hz)
+{
+	return observe_band(receiver, SBDPD_IM3_UPPER, centre_hz, 3e6);
 }
 
 static void expect_ramp(const struct sbdpd_capture *capture, int first_channel)
@@ -236,6 +244,85 @@ TEST_F(unit, a_spur_keeps_its_place_through_the_decimator)
 {
 	expect_spur((const struct standin_tone[]){ { 2460e6, 100 }, { 2453e6, 1500 }, {} },
 		    3840000);
+}
+
+/* A carrier 40 dB above full scale, and a spur that the decimator parts from it. */
+static const struct standin_tone loud[] = { { 2453.3e6, 200000 }, { 2459.3e6, 100 }, {} };
+
+static double peak_share(const struct sbdpd_capture *capture)
+{
+	double peak = 0;
+
+	for (size_t n = 0; n < 2 * capture->observed_samples; n++)
+		peak = fmax(peak, fabsf(capture->observation[n]));
+	return peak / capture->full_scale;
+}
+
+static double error_db(const struct sbdpd_capture *capture, const struct standin_tone *tone)
+{
+	return fabs(20 * log10(amplitude_at(capture, tone->hz - 2450e6) / tone->amplitude));
+}
+
+TEST_F(unit, the_gain_falls_for_the_carriers_alone_and_the_unit_stays)
+{
+	struct standin_board board = standin_on_air(standin_pluto, loud);
+	struct sbdpd_receiver_options options = { .name = "pluto", .rate_hz = 3840000 };
+	struct sbdpd_receiver *receiver = open_receiver(&board, options);
+
+	for (int round = 0; round < 2; round++) {
+		struct sbdpd_capture capture = observe_band(receiver, SBDPD_IM1, 3e6, 3e6);
+
+		ASSERT_DOUBLE_LE(error_db(&capture, &loud[0]), 0.2);
+		ASSERT_DOUBLE_LE(peak_share(&capture), 0.6);
+		ASSERT_DOUBLE_GE(peak_share(&capture), 0.45);
+		capture = observe(receiver, 9e6);
+		ASSERT_DOUBLE_LE(error_db(&capture, &loud[1]), 0.2);
+		ASSERT_EQ(standin_number(RX1 "hardwaregain"), 71);
+		capture = observe_band(receiver, SBDPD_IM1, 9e6, 3e6);
+		ASSERT_DOUBLE_LE(error_db(&capture, &loud[1]), 0.2);
+		ASSERT_DOUBLE_GE(standin_number(RX1 "hardwaregain"), 69);
+	}
+	observe_band(receiver, SBDPD_IM1, 3e6, 3e6);
+	close_untouched(receiver);
+}
+
+TEST_F(unit, a_gain_that_the_user_fixed_stays_and_clips)
+{
+	struct standin_board board = standin_on_air(standin_pluto, loud);
+	struct sbdpd_receiver_options options = { .name = "pluto", .gain_db = 60,
+						  .flags = SBDPD_RECEIVER_GAIN };
+	struct sbdpd_receiver *receiver = open_receiver(&board, options);
+	struct sbdpd_capture capture = observe_band(receiver, SBDPD_IM1, 3e6, 3e6);
+
+	ASSERT_EQ(standin_number(RX1 "hardwaregain"), 60);
+	ASSERT_DOUBLE_GE(peak_share(&capture), 1);
+	close_untouched(receiver);
+}
+
+TEST_F(unit, the_lowest_gain_ends_the_search_and_clipping_shows)
+{
+	static const struct standin_tone deafening[] = { { 2453.3e6, 1e9 }, {} };
+	struct standin_board board = standin_on_air(standin_pluto, deafening);
+	struct sbdpd_receiver_options options = { .name = "pluto" };
+	struct sbdpd_receiver *receiver = open_receiver(&board, options);
+	struct sbdpd_capture capture = observe_band(receiver, SBDPD_IM1, 3e6, 3e6);
+
+	ASSERT_EQ(standin_number(RX1 "hardwaregain"), -3);
+	ASSERT_DOUBLE_GE(peak_share(&capture), 1);
+	close_untouched(receiver);
+}
+
+TEST_F(unit, the_carriers_are_shown_as_wide_as_the_filter_allows)
+{
+	struct standin_board board = standin_on_air(standin_pluto, loud);
+	struct sbdpd_receiver_options options = { .name = "pluto" };
+	struct sbdpd_receiver *receiver = open_receiver(&board, options);
+	struct sbdpd_capture capture = observe_band(receiver, SBDPD_IM1, 3e6, 60e6);
+
+	ASSERT_DOUBLE_LE(0.8 * capture.rate_hz, 18e6);
+	ASSERT_DOUBLE_GE(0.8 * capture.rate_hz, 17e6);
+	ASSERT_DOUBLE_LE(error_db(&capture, &loud[0]), 0.2);
+	close_untouched(receiver);
 }
 
 TEST_F(unit, a_pluto_has_two_rates)

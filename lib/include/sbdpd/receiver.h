@@ -13,7 +13,7 @@ struct sbdpd_receiver;
 
 /* Leave the receiver's LO where it is: it is wide enough to hold every sub-band. */
 #define SBDPD_RECEIVER_FIXED	(1U << 0)
-/* Set the gain to gain_db. */
+/* Set the gain to gain_db, and do not lower it for captures of the carriers themselves. */
 #define SBDPD_RECEIVER_GAIN	(1U << 1)
 
 /**
