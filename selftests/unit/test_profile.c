@@ -19,14 +19,15 @@ static const struct sbdpd_plan plan = {
 	.width_hz = { 1080000, 900000 }, .separate = 1 << SBDPD_IM5_LOWER,
 };
 
-/* Written by release 0.1.0. It must never be changed: every later release has to open it. */
-static const char *first_format(void)
+/* These files must never be changed: every later release has to open them. */
+static const char *format(int version)
 {
 	static char path[4096];
 
 	if (!getenv("SBDPD_SOURCE"))
 		SKIP(_exit(KSFT_SKIP), "SBDPD_SOURCE does not name the source tree");
-	snprintf(path, sizeof(path), "%s/selftests/unit/profile-v1.json", getenv("SBDPD_SOURCE"));
+	snprintf(path, sizeof(path), "%s/selftests/unit/profile-v%d.json", getenv("SBDPD_SOURCE"),
+		 version);
 	return path;
 }
 
@@ -100,7 +101,7 @@ TEST_F(unit, levels_are_replaced_and_removed)
 
 TEST_F(unit, the_first_format_still_opens)
 {
-	struct sbdpd_profile *profile = sbdpd_profile_load(first_format());
+	struct sbdpd_profile *profile = sbdpd_profile_load(format(1));
 	const struct sbdpd_coeffs *coeffs;
 	const struct sbdpd_plan *own;
 	double level_db;
@@ -120,9 +121,30 @@ TEST_F(unit, the_first_format_still_opens)
 	sbdpd_profile_free(profile);
 }
 
+struct edit {
+	const char *from, *to, *cause;
+};
+
+static void expect_refusals(int version, const struct edit *edits, size_t count)
+{
+	const char *text = scratch_read(format(version));
+
+	for (size_t n = 0; n < count; n++) {
+		const char *at = strstr(text, edits[n].from);
+		char edited[4096];
+
+		ASSERT_NE(NULL, at);
+		snprintf(edited, sizeof(edited), "%.*s%s%s", (int)(at - text), text, edits[n].to,
+			 at + strlen(edits[n].from));
+		scratch_text("bad.json", edited);
+		ASSERT_REFUSED(!sbdpd_profile_open("bad.json"), edits[n].cause);
+		ASSERT_CONTAINS(sbdpd_last_error(), "bad.json: ");
+	}
+}
+
 TEST_F(unit, a_bad_profile_names_the_file_and_the_cause)
 {
-	static const struct { const char *from, *to, *cause; } edits[] = {
+	static const struct edit edits[] = {
 		{ "\"version\": 1", "\"version\": 3", "newer than this release's" },
 		{ "sbdpd-profile", "sbdpd-amplifier", "another kind of file" },
 		{ "61440000", "0", "DAC rate is zero" },
@@ -137,22 +159,13 @@ TEST_F(unit, a_bad_profile_names_the_file_and_the_cause)
 		{ "0.0039063", "null", "[re, im]" },
 		{ "[\"im3+\",", "[\"im4+\",", "im4+" },
 		{ "[\"im3+\",", "[\"im5+\",", "no coefficients" },
+		{ "[\"im3+\",", "[\"lo\",", "no sub-band \"lo\"" },
+		{ "\"carriers\"", "\"wide\"", "\"input\" must be" },
 		{ "\"peak_counts\"", "\"peak\"", "\"peak_counts\" is missing" },
 		{ "\"plan\": {", "\"plan\": ", "not valid JSON" },
 	};
-	const char *text = scratch_read(first_format());
 
-	for (size_t n = 0; n < ITEMS(edits); n++) {
-		const char *at = strstr(text, edits[n].from);
-		char edited[4096];
-
-		ASSERT_NE(NULL, at);
-		snprintf(edited, sizeof(edited), "%.*s%s%s", (int)(at - text), text, edits[n].to,
-			 at + strlen(edits[n].from));
-		scratch_text("bad.json", edited);
-		ASSERT_REFUSED(!sbdpd_profile_load("bad.json"), edits[n].cause);
-		ASSERT_CONTAINS(sbdpd_last_error(), "bad.json: ");
-	}
+	expect_refusals(1, edits, ITEMS(edits));
 	ASSERT_TRUE(!sbdpd_profile_load("absent.json") && errno == ENOENT);
 }
 
@@ -208,7 +221,7 @@ static struct sbdpd_gram *random_gram(unsigned int terms, unsigned int taps)
 /* Writes the first format's profile with a record, and an unknown key in every object. */
 static json_t *annotated(const char *path)
 {
-	struct sbdpd_profile *profile = sbdpd_profile_load(first_format());
+	struct sbdpd_profile *profile = sbdpd_profile_load(format(1));
 	struct sbdpd_gram *gram = random_gram(3, 2);
 	json_t *root;
 	int count = 0;
@@ -258,7 +271,7 @@ TEST_F(unit, unknown_keys_survive_at_every_depth_and_in_a_copy)
 TEST_F(unit, saving_over_a_profile_keeps_what_still_applies)
 {
 	json_t *wanted = annotated("a.json");
-	struct sbdpd_profile *old = sbdpd_profile_load(first_format()), *again;
+	struct sbdpd_profile *old = sbdpd_profile_load(format(1)), *again;
 	struct sbdpd_coeffs coeffs = *sbdpd_profile_coeffs(old);
 	struct sbdpd_profile *fresh = sbdpd_profile_new(sbdpd_profile_plan(old), &coeffs);
 
@@ -319,7 +332,7 @@ TEST_F(unit, a_bad_gram_matrix_is_refused)
 		{ "1", "99", "[-1, 0]", "row 1, column 1" },
 		{ "1", "99", "[1, 0, 3, 0], [1, 0]", "row 1, column 2" },
 	};
-	const char *text = scratch_read(first_format());
+	const char *text = scratch_read(format(1));
 
 	for (size_t n = 0; n < ITEMS(records); n++) {
 		char edited[4096];
@@ -331,6 +344,141 @@ TEST_F(unit, a_bad_gram_matrix_is_refused)
 		ASSERT_REFUSED(!sbdpd_profile_load("bad.json"), records[n].cause);
 		ASSERT_CONTAINS(sbdpd_last_error(), "bad.json: signal_grams: im3-: ");
 	}
+}
+
+TEST_F(unit, the_second_format_opens_and_is_written_as_it_was)
+{
+	struct sbdpd_profile *profile = sbdpd_profile_open(format(2));
+	const struct sbdpd_correction *correction;
+	const struct sbdpd_basis_term *term;
+	struct sbdpd_plan other;
+	json_t *wanted;
+
+	ASSERT_DONE(profile);
+	other = *sbdpd_profile_plan(profile);
+	ASSERT_TRUE(other.input == SBDPD_INPUT_SINGLE && other.offset_hz[0] == 1000000);
+	correction = sbdpd_profile_correction(profile);
+	ASSERT_EQ(correction->mask, 1U << SBDPD_IM1 | 1U << SBDPD_LO);
+	ASSERT_EQ(correction->peak[SBDPD_PEAK_OF_SUM], 11000);
+	term = correction->band[SBDPD_IM1].term;
+	ASSERT_TRUE(term[0].weight.re == 8192 && term[0].weight.im == -4096);
+	ASSERT_TRUE(term[1].delay == -1 && term[1].lag == 2 && term[1].near_power == 3);
+	ASSERT_TRUE(term[1].weight.re == -1 && term[2].smoothing == 4);
+	ASSERT_DONE(!sbdpd_profile_save(profile, "a.json"));
+	wanted = sbdpd_json_load(format(2));
+	ASSERT_TRUE(holds("a.json", wanted));
+
+	other.input = SBDPD_INPUT_WIDE;
+	ASSERT_DONE(!sbdpd_profile_match(profile, &other));
+	other.input = SBDPD_INPUT_COMPOSITE;
+	ASSERT_REFUSED(sbdpd_profile_match(profile, &other), "carrier count is 1, not 2");
+	json_decref(wanted);
+	sbdpd_profile_free(profile);
+}
+
+TEST_F(unit, a_bad_term_is_named)
+{
+	static const struct edit edits[] = {
+		{ "[-1, 2, 3, 0, 0,", "[-1, 2, 3, 0,", "im1: term 2: it must be [delay," },
+		{ "[-1, 2, 3,", "[-1, 2, 259,", "\"near power\" must be a whole number" },
+		{ "[-1, 2, 3,", "[-1, 2, 9,", "out of range" },
+		{ "[-1, 2, 3,", "[0, 0, 2,", "twice" },
+		{ "[-1, 2, 3,", "[-9, 2, 3,", "earlier than" },
+		{ "0.0078125", "4096", "term 1: its weight must lie within" },
+		{ "\"terms\"", "\"taps\": [], \"terms\"", "both \"terms\" and \"taps\"" },
+		{ "\"terms\"", "\"weights\"", "\"terms\" is missing" },
+		{ "[0, 0, 11000]", "[11000, 11000]", "must list 3 numbers" },
+		{ "[1000000]", "[1000000, 0]", "\"offset_hz\" must list 1" },
+	};
+
+	expect_refusals(2, edits, ITEMS(edits));
+}
+
+static int version_of(const char *path)
+{
+	json_t *root = sbdpd_json_load(path);
+	int version = (int)json_integer_value(json_object_get(root, "version"));
+
+	json_decref(root);
+	return version;
+}
+
+TEST_F(unit, the_version_rises_only_while_a_view_cannot_hold_the_profile)
+{
+	static const struct { unsigned int band; struct sbdpd_basis_term term; } more[] = {
+		{ SBDPD_LO, { .weight = { 1, 2 } } }, { SBDPD_IM1_LOWER, { .far_power = 2 } },
+		{ SBDPD_IM5_UPPER, { .near_power = 1 } }, { SBDPD_IM5_UPPER, { .delay = 4 } },
+		{ SBDPD_IM5_UPPER, { .lag = 1 } }, { SBDPD_IM5_UPPER, { .smoothing = 1 } },
+	};
+	json_t *wanted = annotated("a.json");
+
+	for (size_t n = 0; n < 2 * ITEMS(more); n++) {
+		struct sbdpd_profile *profile = sbdpd_profile_load("a.json");
+		static struct sbdpd_correction plain, rich;
+		bool in_level = n & 1;
+
+		plain = *sbdpd_profile_correction(profile);
+		rich = plain;
+		sbdpd_correction_set_terms(&rich, more[n / 2].band, &more[n / 2].term, 1);
+		ASSERT_DONE(!(in_level ? sbdpd_profile_set_level_correction(profile, 5, &rich) :
+					 sbdpd_profile_set_correction(profile, &rich)));
+		ASSERT_REFUSED(!(in_level ? sbdpd_profile_level(profile, 1, NULL) :
+					    sbdpd_profile_coeffs(profile)), "cannot hold");
+		ASSERT_DONE(!sbdpd_profile_save(profile, "b.json"));
+		sbdpd_profile_free(profile);
+		ASSERT_EQ(version_of("b.json"), 2);
+		ASSERT_REFUSED(!sbdpd_profile_load("b.json") && errno == EOVERFLOW, "b.json: it has");
+
+		profile = sbdpd_profile_open("b.json");
+		ASSERT_DONE(profile);
+		ASSERT_FALSE(memcmp(in_level ? sbdpd_profile_level_correction(profile, 1, NULL) :
+					       sbdpd_profile_correction(profile), &rich, sizeof(rich)));
+		/* The unknown keys, the level and the record have come through both ways. */
+		ASSERT_DONE(!sbdpd_profile_set_level_correction(profile, 5, NULL) &&
+			    !sbdpd_profile_set_correction(profile, &plain) &&
+			    !sbdpd_profile_save(profile, "b.json"));
+		ASSERT_TRUE(holds("b.json", wanted));
+		sbdpd_profile_free(profile);
+	}
+	json_decref(wanted);
+}
+
+TEST_F(unit, a_later_name_is_an_unknown_key_in_the_first_format)
+{
+	json_t *wanted = annotated("a.json"), *bands = json_object_get(wanted, "bands");
+	struct sbdpd_profile *profile;
+
+	json_object_set_new(bands, "lo", json_string("a remark"));
+	json_object_set_new(json_object_get(bands, "im3+"), "terms", json_integer(6));
+	ASSERT_DONE(!sbdpd_json_save(wanted, "a.json"));
+	profile = sbdpd_profile_load("a.json");
+	ASSERT_DONE(profile && !sbdpd_profile_save(profile, "b.json"));
+	ASSERT_TRUE(holds("b.json", wanted));
+	sbdpd_profile_free(profile);
+	json_decref(wanted);
+}
+
+TEST_F(unit, levels_outlast_saving_over_only_with_the_same_terms)
+{
+	struct sbdpd_profile *old = sbdpd_profile_open(format(2)), *fresh, *again;
+	static struct sbdpd_correction correction;
+
+	ASSERT_DONE(old);
+	correction = *sbdpd_profile_correction(old);
+	ASSERT_DONE(!sbdpd_profile_set_level_correction(old, -20, &correction));
+	for (unsigned int change = 0; change < 3; change++) {
+		correction = *sbdpd_profile_correction(old);
+		correction.band[SBDPD_LO].term[0].weight.re += change == 1;
+		correction.peak[SBDPD_PEAK_OF_SUM] += change == 2;
+		fresh = sbdpd_profile_new_correction(sbdpd_profile_plan(old), &correction);
+		ASSERT_DONE(fresh && !sbdpd_profile_save(old, "a.json") &&
+			    !sbdpd_profile_save_over(fresh, "a.json", 0));
+		again = sbdpd_profile_open("a.json");
+		ASSERT_DONE(again && sbdpd_profile_levels(again) == !change);
+		sbdpd_profile_free(again);
+		sbdpd_profile_free(fresh);
+	}
+	sbdpd_profile_free(old);
 }
 
 TEST_HARNESS_MAIN
