@@ -3,7 +3,7 @@
 
 FUZZ_CFLAGS := -O1 -g1 -w -fsanitize=fuzzer-no-link,float-cast-overflow
 FUZZ_SOURCES := selftests/unit/parsers.c lib/radio/command.c lib/radio/keeper.c $(ENGINE_SOURCES) \
-	$(filter $(addprefix lib/,core/% dsp/% io/% sim/%),$(LIB_SOURCES))
+	lib/learn/emission_mask.c $(filter $(addprefix lib/,core/% dsp/% io/% sim/%),$(LIB_SOURCES))
 
 .PHONY: fuzz
 fuzz: need-build+libraries+fuzz

@@ -269,3 +269,14 @@ int sbdpd_correction_read(const json_t *object, int version, struct sbdpd_correc
 	}
 	return 0;
 }
+
+bool sbdpd_same_terms(const struct sbdpd_correction *a, const struct sbdpd_correction *b,
+		      unsigned int band)
+{
+	struct sbdpd_band_coeffs view[2];
+
+	if (sbdpd_band_to_view(&view[0], &a->band[band], band) &&
+	    sbdpd_band_to_view(&view[1], &b->band[band], band))
+		return !memcmp(&view[0], &view[1], sizeof(view[0]));
+	return !memcmp(&a->band[band], &b->band[band], sizeof(a->band[band]));
+}

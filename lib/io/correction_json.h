@@ -16,4 +16,8 @@ json_t *sbdpd_correction_write(json_t *object, const struct sbdpd_correction *co
 /* Returns 0, or a negative errno value. What it has read is still to be checked against a plan. */
 int sbdpd_correction_read(const json_t *object, int version, struct sbdpd_correction *correction);
 
+/* Whether a file would hold the same: it has a view's terms in order, with zeros for the rest. */
+bool sbdpd_same_terms(const struct sbdpd_correction *a, const struct sbdpd_correction *b,
+		      unsigned int band);
+
 #endif

@@ -307,18 +307,6 @@ struct sbdpd_profile *sbdpd_profile_open(const char *path)
 	return profile;
 }
 
-/* A file holds a view's terms in the view's order, with zeros for any that were left out. */
-static bool same_terms(const struct sbdpd_correction *a, const struct sbdpd_correction *b,
-		       unsigned int band)
-{
-	struct sbdpd_band_coeffs view[2];
-
-	if (sbdpd_band_to_view(&view[0], &a->band[band], band) &&
-	    sbdpd_band_to_view(&view[1], &b->band[band], band))
-		return !memcmp(&view[0], &view[1], sizeof(view[0]));
-	return !memcmp(&a->band[band], &b->band[band], sizeof(a->band[band]));
-}
-
 /* What was learnt beside the correction holds only as long as that does. */
 static int inherit(struct sbdpd_profile *profile, const struct sbdpd_profile *old)
 {
@@ -336,7 +324,7 @@ static int inherit(struct sbdpd_profile *profile, const struct sbdpd_profile *ol
 	    now->peak[SBDPD_PEAK_OF_SUM] != was->peak[SBDPD_PEAK_OF_SUM])
 		keep_levels = false;
 	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
-		if (!same_terms(now, was, band))
+		if (!sbdpd_same_terms(now, was, band))
 			keep_levels = false;
 		else if (sbdpd_profile_gram(old, band) && !sbdpd_profile_gram(profile, band) &&
 			 sbdpd_profile_set_gram(profile, band, sbdpd_profile_gram(old, band)))

@@ -6,12 +6,14 @@
 #include <string.h>
 
 #include <sbdpd/amplifier.h>
+#include <sbdpd/emission_mask.h>
 #include <sbdpd/error.h>
 #include <sbdpd/profile.h>
 #include <sbdpd/samples.h>
 #include <sbdpd/text.h>
 
 #include "core/error.h"
+#include "io/correction_json.h"
 #include "io/json.h"
 #include "io/number.h"
 #include "io/profile.h"
@@ -145,18 +147,28 @@ static bool same_gram(const struct sbdpd_gram *a, const struct sbdpd_gram *b)
 	       !memcmp(a->peak, b->peak, sizeof(a->peak));
 }
 
+/* What a view can hold comes back in the view's order, and without a peak that nothing needs. */
+static bool same_correction(const struct sbdpd_correction *a, const struct sbdpd_correction *b)
+{
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
+		if (!sbdpd_same_terms(a, b, band))
+			return false;
+	return a->mask == b->mask && a->cap == b->cap &&
+	       !memcmp(a->peak, b->peak, (a->band[SBDPD_IM1].count ? 3 : 2) * sizeof(*a->peak));
+}
+
 static bool parse_profile(const void *data, size_t bytes)
 {
-	struct sbdpd_profile *profile = sbdpd_profile_load(save("input", data, bytes)), *again;
+	struct sbdpd_profile *profile = sbdpd_profile_open(save("input", data, bytes)), *again;
 
 	if (!profile)
 		return refused("input");
 	require(!sbdpd_profile_save(profile, "input"), "a profile cannot be saved");
-	again = sbdpd_profile_load("input");
+	again = sbdpd_profile_open("input");
 	require(again && !sbdpd_profile_match(again, sbdpd_profile_plan(profile)) &&
 		sbdpd_profile_levels(again) == sbdpd_profile_levels(profile) &&
-		!memcmp(sbdpd_profile_coeffs(again), sbdpd_profile_coeffs(profile),
-			sizeof(struct sbdpd_coeffs)), "a profile does not read back");
+		same_correction(sbdpd_profile_correction(again), sbdpd_profile_correction(profile)),
+		"a profile does not read back");
 	require(sbdpd_profile_dac_rate(again) == sbdpd_profile_dac_rate(profile),
 		"a profile's rate does not read back");
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
@@ -178,6 +190,26 @@ static bool parse_amplifier(const void *data, size_t bytes)
 	return true;
 }
 
+static bool parse_mask(const void *data, size_t bytes)
+{
+	struct sbdpd_emission_mask *mask = sbdpd_emission_mask_open(save("input", data, bytes));
+	struct sbdpd_limit *limits;
+	size_t count;
+
+	if (!mask)
+		return refused("input");
+	count = sbdpd_emission_mask_count(mask);
+	limits = calloc(count, sizeof(*limits));
+	require(limits && !sbdpd_emission_mask_limits(mask, 1e6, 2e9, 30, limits),
+		"a mask cannot be laid out");
+	for (const struct sbdpd_limit *limit = limits; limit < limits + count; limit++)
+		require(limit->low_hz < limit->high_hz && limit->bandwidth_hz > 0 &&
+			isfinite(limit->level_dbm + limit->bandwidth_hz), "a limit is unsound");
+	free(limits);
+	sbdpd_emission_mask_free(mask);
+	return true;
+}
+
 const struct parser parsers[] = {
 	{ "number", parse_number },
 	{ "command", parse_command },
@@ -187,5 +219,6 @@ const struct parser parsers[] = {
 	{ "sigmf", parse_sigmf },
 	{ "profile", parse_profile },
 	{ "amplifier", parse_amplifier },
+	{ "mask", parse_mask },
 	{ NULL, NULL },
 };

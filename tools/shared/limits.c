@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include <sbdpd/emission_mask.h>
 #include <sbdpd/text.h>
 
 #include "shared/limits.h"
@@ -19,11 +21,12 @@ struct range {
 	enum reading reading;
 };
 
+static const char *mask_path;
+static double power_dbm = NAN;
 static struct range limit_ranges[MAX_LIMITS], own_range;
 static struct sbdpd_limit limit_list[MAX_LIMITS];
 static struct sbdpd_limits given = {
 	.limit = limit_list,
-	.power_dbm = NAN,
 	.max_desense_db = 1,
 	.margin_db = 3,
 	.hysteresis_db = 3,
@@ -117,10 +120,12 @@ static int take_own_band(const char *text)
 }
 
 const struct cli_option cli_limit_options[] = {
-	CLI_NUMBER("power", "DBM", "dBm", &given.power_dbm,
-		   "both carriers' power at the amplifier's output", .min = -100, .max = 100),
+	CLI_NUMBER("power", "DBM", "dBm", &power_dbm,
+		   "all carriers' power at the amplifier's output", .min = -100, .max = 100),
 	CLI_EACH("limit", "[LOW:HIGH:]LEVEL", take_limit,
 		 "a limit such as -30dBm/MHz; a range may follow rf: or offset:; repeatable"),
+	CLI_FILE("mask", &mask_path,
+		 "an emission mask, in rows like: 2.5M 3.5M -40dBc 30k; in dBc it needs no --power"),
 	CLI_EACH("own-band", "LOW:HIGH", take_own_band,
 		 "the own receiver's band, likewise after rf: or offset:"),
 	CLI_DB("isolation", &given.isolation_db, "the duplexer's isolation in that band",
@@ -143,15 +148,15 @@ const struct cli_option cli_margin_options[] = {
 
 double cli_power_dbm(void)
 {
-	return given.power_dbm;
+	return power_dbm;
 }
 
 static bool covers_a_band(const struct sbdpd_plan *plan, double low_hz, double high_hz)
 {
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
-		struct sbdpd_band_info info = sbdpd_plan_band(plan, band);
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++) {
+		struct sbdpd_band_info info = sbdpd_plan_subband(plan, band);
 
-		if (sbdpd_plan_bands(plan) >> band & 1 &&
+		if (sbdpd_plan_subbands(plan) >> band & 1 &&
 		    low_hz < info.centre_hz + info.width_hz / 2 &&
 		    high_hz > info.centre_hz - info.width_hz / 2)
 			return true;
@@ -199,6 +204,42 @@ static int make_offsets(const struct cli_loop *loop, const struct range *range, 
 	return CLI_OK;
 }
 
+/* Puts the mask's limits after those of --limit, in memory that lasts until the end. */
+static int lay_mask(const struct cli_loop *loop, const struct sbdpd_emission_mask *mask)
+{
+	const struct sbdpd_plan *plan = sbdpd_radio_plan(loop->radio);
+	size_t count = given.count + sbdpd_emission_mask_count(mask);
+	struct sbdpd_limit *all;
+	bool covers = false;
+
+	if (isnan(power_dbm) && !sbdpd_emission_mask_is_relative(mask))
+		return cli_usage("%s has levels in dBm, which need the transmit power; give --power",
+				 mask_path);
+	all = calloc(count, sizeof(*all));
+	if (!all)
+		return cli_fail("out of memory");
+	memcpy(all, limit_list, given.count * sizeof(*all));
+	given.limit = all;
+	if (sbdpd_emission_mask_limits(mask, sbdpd_plan_subband(plan, SBDPD_IM1).centre_hz,
+				       loop->lo_hz, given.power_dbm, all + given.count))
+		return cli_usage("%s: %s; give --tx-lo", mask_path, sbdpd_last_error());
+	for (; given.count < count; given.count++)
+		covers |= covers_a_band(plan, all[given.count].low_hz, all[given.count].high_hz);
+	if (!covers)
+		cli_warn("%s covers no sub-band that the DAC reaches, so nothing is held against it",
+			 mask_path);
+	return CLI_OK;
+}
+
+static int add_mask(const struct cli_loop *loop)
+{
+	struct sbdpd_emission_mask *mask = sbdpd_emission_mask_open(mask_path);
+	int status = mask ? lay_mask(loop, mask) : cli_fail_library();
+
+	sbdpd_emission_mask_free(mask);
+	return status;
+}
+
 int cli_limits(const struct cli_loop *loop, const struct sbdpd_limits **limits)
 {
 	bool own = given.own_low_hz != given.own_high_hz;
@@ -207,15 +248,18 @@ int cli_limits(const struct cli_loop *loop, const struct sbdpd_limits **limits)
 	*limits = NULL;
 	if (own != cli_given("isolation") || own != cli_given("noise-figure"))
 		return cli_usage("--own-band, --isolation and --noise-figure go together");
-	if (!own && !given.count)
+	if (!own && !given.count && !mask_path)
 		return CLI_OK;
-	if (isnan(given.power_dbm))
+	if (isnan(power_dbm) && (own || given.count))
 		return cli_usage("limits need the transmit power; give --power in dBm");
+	given.power_dbm = isnan(power_dbm) ? 0 : power_dbm;
 	for (size_t i = 0; i < given.count && !status; i++)
 		status = make_offsets(loop, &limit_ranges[i], &limit_list[i].low_hz,
 				      &limit_list[i].high_hz);
 	if (own && !status)
 		status = make_offsets(loop, &own_range, &given.own_low_hz, &given.own_high_hz);
+	if (mask_path && !status)
+		status = add_mask(loop);
 	if (status)
 		return status;
 	*limits = &given;
