@@ -77,6 +77,8 @@ completion_offers_subcommands_options_and_values() {
 	offers --profile apply --prof
 	offers "avx2 avx512" apply --isa av
 	offers "im3+,im5+ im3+,im5-" apply --bands im3+,im5
+	offers "im3+,image" apply --bands im3+,ima
+	offers "" apply --separate ima
 	offers "" apply --cc1 ""
 }
 

@@ -9,6 +9,7 @@
 #include <sbdpd/source.h>
 
 #include "scratch.h"
+#include "dsp/find.h"
 #include "dsp/random.h"
 #include "dsp/vector.h"
 #include "setup.h"
@@ -222,6 +223,131 @@ TEST_F(unit, three_carriers_are_never_taken_for_two)
 	add_tone(1.2e6, 0.2);
 	add_tone(-1e6, 0.2);
 	ASSERT_REFUSED(suggest(), "three or more carriers");
+}
+
+/* Empties the stream, and lets the source choose the kind of plan for what it held. */
+static void suggest_any(void)
+{
+	struct sbdpd_source *source = open_stream(NULL);
+
+	plan = (struct sbdpd_plan){ 0 };
+	ASSERT_DONE(!sbdpd_source_suggest_any(source, &plan) && !sbdpd_plan_check(&plan, 0));
+	sbdpd_source_free(source);
+}
+
+/* The plan must reach from @low_hz to @high_hz, and at most @slack_hz further on each side. */
+static void check_wide(double low_hz, double high_hz, double slack_hz)
+{
+	double below_hz, above_hz;
+
+	suggest_any();
+	ASSERT_EQ(plan.input, SBDPD_INPUT_WIDE);
+	below_hz = low_hz - (plan.offset_hz[0] - plan.width_hz[0] / 2.0);
+	above_hz = plan.offset_hz[0] + plan.width_hz[0] / 2.0 - high_hz;
+	ASSERT_DOUBLE_GE(fmin(below_hz, above_hz), 0);
+	ASSERT_DOUBLE_LE(fmax(below_hz, above_hz), slack_hz);
+	ASSERT_TRUE(plan.width_hz[0] <= 0.625 * plan.carrier_rate_hz ||
+		    plan.carrier_rate_hz == plan.dac_rate_hz);
+	ASSERT_DOUBLE_GE(plan.width_hz[0], 0.3 * plan.carrier_rate_hz);
+}
+
+TEST_F(unit, anything_but_two_carriers_becomes_one_wide_one)
+{
+	add_keyed(-2e6, -16, 0, SAMPLES);
+	check_wide(-2e6 - WIDTH_HZ / 2, -2e6 + WIDTH_HZ / 2, 30e3);
+
+	add_pair();
+	add_keyed(2.1e6, -50, 0, SAMPLES);
+	check_wide(-1e6 - WIDTH_HZ / 2, 2.1e6 + WIDTH_HZ / 2, 30e3);
+
+	add_pair();
+	add_keyed(-3.4e6, -16, 0, SAMPLES);
+	add_tone(3.3e6, 0.02);
+	check_wide(-3.4e6 - WIDTH_HZ / 2, 3.3e6, 30e3);
+
+	/* LO leakage stays outside. */
+	for (int n = 0; n < 3; n++)
+		add_tone(1e6 + 40e3 * n * n, 0.2);
+	add_tone(0, 0.004);
+	check_wide(1e6, 1.16e6, 3e3);
+
+	/* These two are too close to be parted. */
+	add_tone(1e6, 0.2);
+	add_tone(1.0018e6, 0.2);
+	suggest_any();
+	ASSERT_TRUE(plan.input == SBDPD_INPUT_WIDE && abs(plan.offset_hz[0] - 1000900) <= 200);
+
+	add_tone(-1e6, 0.2);
+	check_wide(-1.05e6, -0.95e6, 100);
+}
+
+TEST_F(unit, a_null_at_its_centre_does_not_make_two_of_one_carrier)
+{
+	uint64_t seed = 1;
+
+	/* Subcarriers 1 kHz apart, of which the five in the middle are off. */
+	for (int khz = -150; khz <= 150; khz++) {
+		double phase = 2 * M_PI * sbdpd_random_uniform(&seed);
+
+		for (size_t n = 0; n < SAMPLES && abs(khz) > 2; n++)
+			x[n] += (float complex)(0.005 * cexp(I * (phase + 2 * M_PI * (double)n *
+								  (500e3 + 1e3 * khz) / RATE_HZ)));
+	}
+	check_wide(350e3, 650e3, 5e3);
+}
+
+TEST_F(unit, two_carriers_still_get_their_own_plan)
+{
+	for (int weaker_db = 0; weaker_db <= 24; weaker_db += 12) {
+		struct sbdpd_plan released;
+
+		for (int round = 0; round < 2; round++) {
+			add_keyed(1e6, -12, 0, SAMPLES);
+			add_keyed(0.65e6, -12 - weaker_db, 0, SAMPLES);
+			released = plan;
+			if (round)
+				suggest_any();
+			else
+				ASSERT_DONE(!suggest());
+		}
+		ASSERT_FALSE(memcmp(&plan, &released, sizeof(plan)));
+	}
+}
+
+static int find_all(struct sbdpd_found *found, size_t most)
+{
+	struct sbdpd_spectrum *spectrum = sbdpd_spectrum_new(RATE_HZ, 4096);
+	int count;
+
+	sbdpd_spectrum_add(spectrum, x, SAMPLES);
+	count = sbdpd_find_all(spectrum, found, most);
+	sbdpd_spectrum_free(spectrum);
+	return count;
+}
+
+TEST_F(unit, all_carriers_are_listed_and_the_closest_merged)
+{
+	static const double offset_hz[] = { -2.5e6, -0.4e6, -0.08e6, 1e6 };
+	struct sbdpd_found found[8];
+
+	ASSERT_REFUSED(find_all(found, 8) < 0, "silent");
+	for (size_t n = 0; n < ITEMS(offset_hz); n++)
+		add_keyed(offset_hz[n], n & 1 ? -36 : -16, 0, SAMPLES);
+	add_tone(2e6, 0.05);
+	ASSERT_EQ(find_all(found, 8), 5);
+	for (size_t n = 0; n < ITEMS(offset_hz); n++) {
+		ASSERT_DOUBLE_LE(fabs(found[n].offset_hz - offset_hz[n]), 5e3);
+		ASSERT_DOUBLE_LE(fabs(found[n].width_hz - WIDTH_HZ), 20e3);
+		ASSERT_DOUBLE_LE(found[n].low_hz, offset_hz[n] - WIDTH_HZ / 2);
+		ASSERT_DOUBLE_GE(found[n].high_hz, offset_hz[n] + WIDTH_HZ / 2);
+		ASSERT_DOUBLE_LE(found[n].high_hz, found[n + 1].low_hz);
+	}
+	ASSERT_TRUE(found[4].tone && fabs(found[4].offset_hz - 2e6) <= 200);
+
+	ASSERT_EQ(find_all(found, 4), 4);
+	ASSERT_DOUBLE_LE(fabs(found[1].offset_hz + 0.24e6), 5e3);
+	ASSERT_DOUBLE_LE(fabs(found[1].width_hz - 0.32e6 - WIDTH_HZ), 20e3);
+	ASSERT_DOUBLE_LE(fabs(found[2].offset_hz - 1e6), 5e3);
 }
 
 static int watch(bool closely)

@@ -141,6 +141,8 @@ extern const struct cli_command *cli_current;
 
 /* Whether the option of this name was given, on the command line or in the config file. */
 bool cli_given(const char *name);
+/* The mask of such an option that takes sub-bands, or 0. */
+uint32_t cli_given_bands(const char *name);
 
 /* Set by --json and --quiet. */
 extern bool cli_json, cli_quiet;

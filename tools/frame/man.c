@@ -12,8 +12,8 @@
 static const struct { const char *title, *text; } general_sections[] = {
 	{
 		"DESCRIPTION",
-		"Two carriers that share one power amplifier breed spurs at their intermodulation frequencies. sbdpd learns how to cancel each spur from a narrowband look at it, and applies what it has learnt, to files or through the sbdpd kernel module.\n"
-		"A plan holds the rates and the carriers' offsets and widths. A sub-band is one spur's place, from im3+ and im3- to im11+ and im11-; + lies above the upper carrier. A mask says which sub-bands are on. A profile is a plan with its coefficients and mask.",
+		"A power amplifier gives each carrier shoulders, and breeds spurs where there are several. sbdpd learns how to cancel each part of that from a narrowband look at it, and applies what it has learnt, to files or through the sbdpd kernel module.\n"
+		"A plan holds the rates and the carriers' offsets and widths. A sub-band is one part of the distortion: a spur from im3+ and im3- to im11+ and im11-, where + lies above the upper carrier; a carrier's own, im1+ and im1-, or im1 for all as one; or the modulator's, image and lo. A mask says which sub-bands are on. A profile is a plan with its coefficients and mask.",
 	},
 	{
 		"NUMBERS",

@@ -79,6 +79,11 @@ bool cli_given(const char *name)
 	return index >= 0 && origins[index];
 }
 
+uint32_t cli_given_bands(const char *name)
+{
+	return cli_given(name) ? *options.option[find(&options, name)]->to.uint : 0;
+}
+
 /* The edits from one word to the other, where swapping two neighbours is one. */
 static size_t distance(const char *a, const char *b)
 {

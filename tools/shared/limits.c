@@ -151,13 +151,16 @@ double cli_power_dbm(void)
 	return power_dbm;
 }
 
+/* Beside two carriers, only the spurs are looked at unless more is asked for. */
 static bool covers_a_band(const struct sbdpd_plan *plan, double low_hz, double high_hz)
 {
+	bool whole = sbdpd_plan_carriers(plan) == 1 || cli_given_bands("bands") & ~SBDPD_MASK_ALL;
+	uint32_t judged = whole ? sbdpd_plan_subbands(plan) : sbdpd_plan_bands(plan);
+
 	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++) {
 		struct sbdpd_band_info info = sbdpd_plan_subband(plan, band);
 
-		if (sbdpd_plan_subbands(plan) >> band & 1 &&
-		    low_hz < info.centre_hz + info.width_hz / 2 &&
+		if (judged >> band & 1 && low_hz < info.centre_hz + info.width_hz / 2 &&
 		    high_hz > info.centre_hz - info.width_hz / 2)
 			return true;
 	}
