@@ -36,15 +36,33 @@ static __always_inline __m256i unpack_order(__m256i x)
 	return _mm256_permute4x64_epi64(x, _MM_SHUFFLE(3, 1, 2, 0));
 }
 
-/* Undoes that. */
-static __always_inline __m256i pack_order(__m256i x)
+/* The even or the @odd values of @a, and then those of @b. */
+static __always_inline __m256i every_other(__m256i a, __m256i b, bool odd)
 {
-	return unpack_order(x);
+	__m256i one = _mm256_set1_epi32(1);
+
+	return unpack_order(odd ? _mm256_packs_epi32(_mm256_srai_epi32(a, 16),
+						     _mm256_srai_epi32(b, 16)) :
+				  _mm256_packs_epi32(_mm256_madd_epi16(a, one),
+						     _mm256_madd_epi16(b, one)));
+}
+
+/* The values of @a and @b in turn, from their first halves or their @second. */
+static __always_inline __m256i in_turn(__m256i a, __m256i b, bool second)
+{
+	return second ? _mm256_unpackhi_epi16(unpack_order(a), unpack_order(b)) :
+			_mm256_unpacklo_epi16(unpack_order(a), unpack_order(b));
 }
 
 static __always_inline __m256i folded(__m256i x)
 {
 	return x;
+}
+
+/* Adds one to @count where @a is above @b. */
+static __always_inline __m256i counted(__m256i count, __m256i a, __m256i b)
+{
+	return _mm256_sub_epi16(count, _mm256_cmpgt_epi16(a, b));
 }
 
 #include "x86.h"

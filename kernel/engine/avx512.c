@@ -37,15 +37,36 @@ static __always_inline __m512i unpack_order(__m512i x)
 	return _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), x);
 }
 
-/* Undoes that. */
-static __always_inline __m512i pack_order(__m512i x)
+/* Of the 64 values in @a and @b, the n-th 32 bits get those at n * @pitch + @low and + @high. */
+static __always_inline __m512i picked(__m512i a, __m512i b, int pitch, int low, int high)
 {
-	return _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 4, 1, 5, 2, 6, 3, 7), x);
+	const __v16si n = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 };
+
+	return _mm512_permutex2var_epi16(a, (__m512i)(n * pitch * 0x10001 + (high << 16 | low)), b);
+}
+
+/* The even or the @odd values of @a, and then those of @b. */
+static __always_inline __m512i every_other(__m512i a, __m512i b, bool odd)
+{
+	return picked(a, b, 4, odd, 2 + odd);
+}
+
+/* The values of @a and @b in turn, from their first halves or their @second. */
+static __always_inline __m512i in_turn(__m512i a, __m512i b, bool second)
+{
+	return picked(a, b, 1, 16 * second, 32 + 16 * second);
 }
 
 static __always_inline __m256i folded(__m512i x)
 {
 	return _mm256_add_epi32(_mm512_castsi512_si256(x), _mm512_extracti64x4_epi64(x, 1));
+}
+
+/* Adds one to @count where @a is above @b. */
+static __always_inline __m512i counted(__m512i count, __m512i a, __m512i b)
+{
+	return _mm512_mask_sub_epi16(count, _mm512_cmpgt_epi16_mask(a, b), count,
+				     _mm512_set1_epi16(-1));
 }
 
 #include "x86.h"

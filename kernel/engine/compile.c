@@ -15,7 +15,8 @@
  * @near: the carrier that it calls near
  * @family: that of its terms that have no low-passed envelope
  * @step: how far u turns in a working sample
- * @sum: one tap's weights with %SUM_BITS, by real or imaginary part and function
+ * @sum: one tap's weights with %SUM_BITS, by real or imaginary part and function; the
+ *	constant comes first
  */
 struct compiler {
 	const struct sbdpd_band_terms *terms;
@@ -71,7 +72,7 @@ static void spread(struct compiler *c, const struct sbdpd_basis_term *t)
 	if (t->smoothing) {
 		u32 k = t->smoothing - 1;
 
-		add_to(c, second ? 2 * SBDPD_SMOOTHINGS + k : 2 * k + first / 2, re, im,
+		add_to(c, 1 + (second ? 2 * SBDPD_SMOOTHINGS + k : 2 * k + first / 2), re, im,
 		       1 << SPREAD_BITS);
 		return;
 	}
@@ -121,11 +122,15 @@ static void find_taps(struct sbdpd_band_program *out, struct compiler *c,
 
 static void round_tap(struct sbdpd_tap_program *tap, const struct compiler *c, u32 drop)
 {
-	for (u32 function = 0; function < SBDPD_FUNCTIONS; function++) {
-		for (u32 part = 0; part < 2; part++)
-			tap->weight[part][function] = (s16)sbdpd_round(c->sum[part][function], drop);
-		if (!function || c->sum[0][function] || c->sum[1][function])
-			tap->pairs = function / 2 + 1;
+	for (u32 part = 0; part < 2; part++) {
+		const s64 *sum = c->sum[part];
+
+		tap->constant[part] = (s32)sbdpd_round(*sum++, drop) * S16_MAX;
+		for (u32 function = 0; function < SBDPD_FUNCTIONS - 1; function++) {
+			tap->weight[part][function] = (s16)sbdpd_round(sum[function], drop);
+			if (sum[function])
+				tap->pairs = max_t(u32, tap->pairs, function / 2 + 1);
+		}
 	}
 }
 

@@ -86,27 +86,29 @@ void sbdpd_make_functions(const struct sbdpd_chunk *chunk, const struct sbdpd_ti
 	u32 degree[SBDPD_FAMILIES] = {}, smoothings = 0;
 	struct sbdpd_expanding job = {
 		.envelopes = tier->envelopes,
-		.scaled = { scratch->scaled[0], scratch->scaled[1] },
+		.magnitude = { scratch->magnitude[0], scratch->magnitude[1] },
 		.envelope = { scratch->envelope[0], scratch->envelope[tier->envelopes - 1] },
 	};
 
 	/* Every tier sees the same carriers, so only one counts. */
 	scale_carriers(chunk, tier, program,
 		       bands & program->active & -program->active ? tally : &(struct sbdpd_tally){});
-	for (u32 band = 0; bands >> band; band++) {
-		if (!(bands & BIT(band)))
-			continue;
+	sbdpd_for_each_bit(band, bands) {
 		for (u32 family = 0; family < SBDPD_FAMILIES; family++)
 			degree[family] = max_t(u32, degree[family],
 					       program->band[band].degree[family]);
 		smoothings |= program->band[band].smoothings;
 	}
-	if (degree[SBDPD_POWERS]) {
+	if (degree[SBDPD_POWERS] > 1) {
 		job.degree = degree[SBDPD_POWERS] - 1;
 		job.terms = scratch->terms[SBDPD_POWERS];
 		SBDPD_RUN(chunk->path, expand_powers, &job, count);
 	}
-	if (degree[SBDPD_MAGNITUDES]) {
+	if (degree[SBDPD_MAGNITUDES] > 1) {
+		for (u32 c = 0; c < tier->envelopes; c++)
+			SBDPD_RUN(chunk->path, root, &((struct sbdpd_rooting){
+				scratch->scaled[c], scratch->envelope[c], scratch->magnitude[c],
+			}), count);
 		job.degree = degree[SBDPD_MAGNITUDES] - 1;
 		job.terms = scratch->terms[SBDPD_MAGNITUDES];
 		SBDPD_RUN(chunk->path, expand_magnitudes, &job, count);

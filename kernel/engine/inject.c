@@ -52,11 +52,6 @@ static void carry(struct sbdpd_planes planes, struct sbdpd_past *past, size_t co
 	sbdpd_past_keep(&past[1], planes.q + count);
 }
 
-static struct sbdpd_planes delayed(struct sbdpd_planes planes, size_t samples)
-{
-	return (struct sbdpd_planes){ planes.i - samples, planes.q - samples };
-}
-
 /*
  * A spur's cap goes by the carriers at that instant. But one carrier alone passes through zero,
  * where its other taps do not, and clipping them there would spray the whole band. So the cap of
@@ -79,12 +74,12 @@ static const s16 *make_limit(const struct sbdpd_chunk *chunk, struct sbdpd_voice
 }
 
 static u32 make_injection(const struct sbdpd_chunk *chunk, struct sbdpd_voice *voice, u32 band,
-			  u32 oversampling, struct sbdpd_planes out)
+			  const struct sbdpd_tier *tier, struct sbdpd_planes out)
 {
 	const struct sbdpd_band_program *program = &voice->program.band[band];
 	const struct sbdpd_scratch *scratch = &chunk->engine->scratch;
 	const struct sbdpd_pilot *pilot = &voice->program.pilot;
-	size_t count = chunk->samples * oversampling;
+	size_t count = chunk->samples * tier->oversampling;
 	struct sbdpd_factors factors[SBDPD_MAX_BAND_TAPS];
 	u32 caps = 0;
 	struct sbdpd_summing job = {
@@ -93,7 +88,7 @@ static u32 make_injection(const struct sbdpd_chunk *chunk, struct sbdpd_voice *v
 		.taps = program->taps,
 		.shift = program->shift,
 		.pilot = pilot->amplitude && pilot->band == band ?
-			 make_pilot(chunk, pilot, oversampling) : NULL,
+			 make_pilot(chunk, pilot, tier->oversampling) : NULL,
 		.limit = make_limit(chunk, voice, band, count),
 		.headroom = SBDPD_HEADROOM(band),
 		.out = out,
@@ -103,13 +98,15 @@ static u32 make_injection(const struct sbdpd_chunk *chunk, struct sbdpd_voice *v
 	carry(job.u, voice->past[band][0], count);
 	for (u32 t = 0; t < program->taps; t++) {
 		const struct sbdpd_tap_program *tap = &program->tap[t];
-		struct sbdpd_weighing weighing = { scratch->terms[tap->family], tap, scratch->gain[t] };
+		struct sbdpd_weighing weighing = {
+			scratch->terms[tap->family], tier->envelopes, tap, scratch->gain[t],
+		};
 
 		SBDPD_RUN(chunk->path, weigh, &weighing, count);
 		if (tap->gain_delay)
 			carry(scratch->gain[t], voice->past[band][1 + t], count);
-		factors[t].u = delayed(job.u, tap->kernel_delay);
-		factors[t].gain = delayed(scratch->gain[t], tap->gain_delay);
+		factors[t].u = sbdpd_delayed(job.u, tap->kernel_delay);
+		factors[t].gain = sbdpd_delayed(scratch->gain[t], tap->gain_delay);
 	}
 	SBDPD_RUN(chunk->path, sum, &job, count);
 	return caps;
@@ -129,10 +126,10 @@ static void run_voice(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *
 	if (active & SBDPD_MASK_ALL)
 		multiply(chunk->path, (struct sbdpd_multiplying){
 			scratch->scaled[0], scratch->scaled[1], true, scratch->beat }, count);
-	for (u32 band = 0; bands >> band; band++) {
+	sbdpd_for_each_bit(band, bands) {
 		if (active & BIT(band)) {
-			caps += make_injection(chunk, voice, band, tier->oversampling, out[band]);
-		} else if (bands & BIT(band)) {
+			caps += make_injection(chunk, voice, band, tier, out[band]);
+		} else {
 			memset(out[band].i, 0, count * sizeof(s16));
 			memset(out[band].q, 0, count * sizeof(s16));
 		}
@@ -169,8 +166,7 @@ void sbdpd_inject(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier
 	if (!engine->fade)
 		return;
 	run_voice(chunk, tier, &engine->voice[!engine->now], bands, old, &(struct sbdpd_tally){});
-	for (u32 band = 0; bands >> band; band++)
-		if (bands & BIT(band))
-			sbdpd_blend(new[band], old[band], chunk->samples * factor,
-				    length - engine->fade * factor, length);
+	sbdpd_for_each_bit(band, bands)
+		sbdpd_blend(new[band], old[band], chunk->samples * factor,
+			    length - engine->fade * factor, length);
 }

@@ -24,6 +24,7 @@
 
 #define PATH		sbdpd_path_neon
 #define LANES		(8 * REGS)
+#define SIDE_BY_SIDE	2
 
 struct vec {
 	int16x8_t x[REGS];
@@ -77,10 +78,11 @@ static __always_inline void load_apart(const s16 *from, struct vec *even, struct
 	}
 }
 
-static __always_inline void store_together(s16 *to, struct vec even, struct vec odd)
+static __always_inline void interleave(struct vec even, struct vec odd, struct vec *early,
+				       struct vec *late)
 {
-	for_each_unrolled(r, REGS)
-		vst2q_s16(to + 16 * r, ((int16x8x2_t){ { even.x[r], odd.x[r] } }));
+	*early = EACH(vzipq_s16(even.x[0], odd.x[0]).val[r]);
+	*late = EACH(vzipq_s16(even.x[REGS - 1], odd.x[REGS - 1]).val[2 - REGS + r]);
 }
 
 static __always_inline void load_four(const s16 *from, struct vec *parts)
@@ -131,6 +133,8 @@ static __always_inline struct vec absolute(struct vec a)
 	return EACH(vqabsq_s16(a.x[r]));
 }
 
+#define absolute_small absolute
+
 static __always_inline struct vec shifted(struct vec a, u32 shift)
 {
 	return EACH(vshlq_s16(a.x[r], vdupq_n_s16((s16)shift)));
@@ -155,6 +159,17 @@ static __always_inline struct pair load_pairs(const s16 *from)
 static __always_inline struct total no_sum(u32 shift)
 {
 	return (struct total){};
+}
+
+static __always_inline struct total sum_from(s32 start, u32 shift)
+{
+	struct total sum;
+
+	for_each_unrolled(r, REGS) {
+		sum.low[r] = vdupq_n_s32(start);
+		sum.high[r] = sum.low[r];
+	}
+	return sum;
 }
 
 static __always_inline struct total add_products(struct total sum, struct vec a, struct vec b)
@@ -221,6 +236,15 @@ static __always_inline s32 lanes_added(struct total sum)
 		four = vaddq_s32(four, vaddq_s32(sum.low[r], sum.high[r]));
 	two = vadd_s32(vget_low_s32(four), vget_high_s32(four));
 	return vget_lane_s32(vpadd_s32(two, two), 0);
+}
+
+static __always_inline void store_four_sums(s16 *to, const struct total *sums, u32 shift)
+{
+	int32x4_t four = {
+		lanes_added(sums[0]), lanes_added(sums[1]), lanes_added(sums[2]), lanes_added(sums[3]),
+	};
+
+	vst1_s16(to, vqmovn_s32(vrshlq_s32(four, vdupq_n_s32(-(s32)shift))));
 }
 
 #ifdef __aarch64__

@@ -20,12 +20,17 @@ void sbdpd_oscillator_fill(struct sbdpd_oscillator *oscillator)
 	}
 }
 
+void sbdpd_split(const struct sbdpd_path *path, const s16 *in, struct sbdpd_planes out, size_t count)
+{
+	SBDPD_RUN(path, split, &((struct sbdpd_mixing){ .in = in, .out = out }), count);
+}
+
 /* Multiplies @count samples of I, Q by the oscillator's, from its sample @index on. */
 void sbdpd_oscillator_mix(const struct sbdpd_oscillator *oscillator, const struct sbdpd_path *path,
 			  u64 index, const s16 *in, struct sbdpd_planes out, size_t count)
 {
 	if (!oscillator->step && !oscillator->start) {
-		SBDPD_RUN(path, split, &((struct sbdpd_mixing){ .in = in, .out = out }), count);
+		sbdpd_split(path, in, out, count);
 		return;
 	}
 	for (size_t done = 0, run; done < count; done += run) {

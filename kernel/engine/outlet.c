@@ -25,8 +25,10 @@ static void fill_line(const struct sbdpd_chunk *chunk, u32 stream, struct sbdpd_
 {
 	const struct sbdpd_outlet *outlet = &chunk->engine->outlet[stream];
 
-	memcpy(outlet->line.i + outlet->history, x.i, count * sizeof(s16));
-	memcpy(outlet->line.q + outlet->history, x.q, count * sizeof(s16));
+	if (x.i != outlet->line.i) {
+		memcpy(outlet->line.i, x.i, count * sizeof(s16));
+		memcpy(outlet->line.q, x.q, count * sizeof(s16));
+	}
 	if (stream < 2) {
 		sbdpd_count_rails(chunk, x.i, count);
 		sbdpd_count_rails(chunk, x.q, count);
@@ -45,6 +47,8 @@ static bool feed(const struct sbdpd_chunk *chunk, u32 stream, u32 live, size_t c
 		return false;
 	outlet->linger = live ? outlet->history :
 				outlet->linger - min_t(u32, outlet->linger, count);
+	chunk->engine->lingering &= ~BIT(stream);
+	chunk->engine->lingering |= outlet->linger ? BIT(stream) : 0;
 	if (live & BIT(stream))
 		job.first = scratch->stream[stream];
 	if (!outlet->words) {
@@ -62,13 +66,16 @@ static bool feed(const struct sbdpd_chunk *chunk, u32 stream, u32 live, size_t c
 
 static void move_on(const struct sbdpd_outlet *outlet, size_t count)
 {
+	struct sbdpd_planes past;
+
 	if (outlet->words) {
 		memmove(outlet->words, outlet->words + count,
 			outlet->history * sizeof(*outlet->words));
 		return;
 	}
-	memmove(outlet->line.i, outlet->line.i + count, outlet->history * sizeof(s16));
-	memmove(outlet->line.q, outlet->line.q + count, outlet->history * sizeof(s16));
+	past = sbdpd_delayed(outlet->line, outlet->history);
+	memmove(past.i, past.i + count, outlet->history * sizeof(s16));
+	memmove(past.q, past.q + count, outlet->history * sizeof(s16));
 }
 
 static void merge(const struct sbdpd_chunk *chunk, const struct sbdpd_pass *pass, u32 fed,
@@ -78,10 +85,10 @@ static void merge(const struct sbdpd_chunk *chunk, const struct sbdpd_pass *pass
 		.base = pass->base, .base_weight = pass->base_weight, .out = pass->out,
 	};
 
-	for (const struct sbdpd_outlet *outlet = chunk->engine->outlet; fed; fed >>= 1, outlet++) {
-		if (!(fed & 1))
-			continue;
-		job.in[job.ins] = outlet->line;
+	sbdpd_for_each_bit(stream, fed) {
+		const struct sbdpd_outlet *outlet = &chunk->engine->outlet[stream];
+
+		job.in[job.ins] = sbdpd_delayed(outlet->line, outlet->history);
 		job.weight[job.ins++] = (s16)outlet->gain;
 	}
 	SBDPD_RUN(chunk->path, merge, &job, count);
@@ -95,16 +102,14 @@ static void flush(const struct sbdpd_chunk *chunk, struct sbdpd_pass *pass, u32 
 	if (!fed)
 		return;
 	pass->rows = 0;
-	for (u32 stream = 0; fed >> stream; stream++)
-		if (fed & BIT(stream))
-			pass->row[pass->rows++] = &outlet[stream].row;
+	sbdpd_for_each_bit(stream, fed)
+		pass->row[pass->rows++] = &outlet[stream].row;
 	if (pass->phases == 1)
 		merge(chunk, pass, fed, count);
 	else
 		sbdpd_interpolate(chunk->path, pass, count);
-	for (u32 stream = 0; fed >> stream; stream++)
-		if (fed & BIT(stream))
-			move_on(&outlet[stream], count);
+	sbdpd_for_each_bit(stream, fed)
+		move_on(&outlet[stream], count);
 	pass->base = pass->out;
 	pass->base_weight = 1 << SBDPD_ROW_BITS;
 }
@@ -119,14 +124,11 @@ void sbdpd_outlets_run(const struct sbdpd_chunk *chunk, const struct sbdpd_tier 
 	pass->phases = engine->timing.ratio / tier->oversampling;
 	pass->out = tier->to_subtotal ? engine->scratch.subtotal : chunk->buffers.dac;
 	/* The carriers' tier takes the subtotal in, scaled down to the DAC's bits. */
-	if (pass->base && pass->base != pass->out)
-		pass->base_weight = 1 << (SBDPD_ROW_BITS - SBDPD_SUBTOTAL_BITS);
-	for (u32 stream = 0; tier->streams >> stream; stream++) {
-		const struct sbdpd_outlet *outlet = &engine->outlet[stream];
-
-		if (!(outlet->streams & tier->streams))
-			continue;
-		if (outlet->new_pass) {
+	pass->base_weight = 1 << SBDPD_ROW_BITS;
+	if (pass->base == engine->scratch.subtotal && !tier->to_subtotal)
+		pass->base_weight >>= SBDPD_SUBTOTAL_BITS;
+	sbdpd_for_each_bit(stream, tier->outlets) {
+		if (engine->outlet[stream].new_pass) {
 			flush(chunk, pass, fed, count);
 			fed = 0;
 		}
@@ -142,7 +144,7 @@ void sbdpd_outlet_clear(struct sbdpd_outlet *outlet)
 	if (outlet->words)
 		memset(outlet->words, 0, outlet->history * sizeof(*outlet->words));
 	if (outlet->line.i) {
-		memset(outlet->line.i, 0, outlet->history * sizeof(s16));
-		memset(outlet->line.q, 0, outlet->history * sizeof(s16));
+		memset(outlet->line.i - outlet->history, 0, outlet->history * sizeof(s16));
+		memset(outlet->line.q - outlet->history, 0, outlet->history * sizeof(s16));
 	}
 }

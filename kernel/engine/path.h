@@ -113,9 +113,10 @@ struct sbdpd_pass {
 	s16 *out;
 };
 
-/* For each carrier, words[n] holds its samples n and n + 1 of I1, Q1, I2, Q2. */
+/* For each carrier, words[n] holds its samples n and n + 1 of @in: I1, Q1, I2, Q2, or one's I, Q. */
 struct sbdpd_pairing {
 	const s16 *in;
+	bool single;
 	struct sbdpd_word *words[2];
 };
 
@@ -184,25 +185,33 @@ struct sbdpd_smoothing {
 };
 
 /* How many pairs of an &enum sbdpd_family there is room for at each sample. */
-static __always_inline size_t sbdpd_family_pairs(u32 family)
+static __always_inline size_t sbdpd_family_pairs(u32 family, u32 envelopes)
 {
-	return family == SBDPD_POWERS ? (SBDPD_MAX_TERMS + 1) / 2 :
-	       family == SBDPD_MAGNITUDES ? SBDPD_FUNCTIONS / 2 : 3 * SBDPD_SMOOTHINGS / 2;
+	if (family == SBDPD_MAGNITUDES)
+		return (envelopes == 1 ? SBDPD_MAX_DEGREE : SBDPD_FUNCTIONS) / 2;
+	return family == SBDPD_POWERS ? SBDPD_MAX_TERMS / 2 : (1 + envelopes) * SBDPD_SMOOTHINGS / 2;
 }
+
+/* @out is 2 |@scaled| - 1, from what &struct sbdpd_scaling leaves. */
+struct sbdpd_rooting {
+	struct sbdpd_planes scaled;
+	const s16 *envelope;
+	s16 *out;
+};
 
 /**
  * struct sbdpd_expanding - the functions of one &enum sbdpd_family
  * @envelopes: how many carriers they are of
- * @scaled: those carriers, as &struct sbdpd_scaling leaves them
- * @envelope: likewise
+ * @envelope: theirs, as &struct sbdpd_scaling leaves them
+ * @magnitude: theirs, as &struct sbdpd_rooting leaves them
  * @smoothed: the low-passed envelopes
  * @degree: the highest that is wanted
  * @terms: receives them, in an order that only the path that wrote them knows
  */
 struct sbdpd_expanding {
 	u32 envelopes;
-	struct sbdpd_planes scaled[2];
 	const s16 *envelope[2];
+	const s16 *magnitude[2];
 	const s16 *smoothed[SBDPD_SMOOTHINGS];
 	u32 degree;
 	void *terms;
@@ -211,6 +220,7 @@ struct sbdpd_expanding {
 /* One tap's G, from its family's functions. */
 struct sbdpd_weighing {
 	const void *terms;
+	u32 envelopes;
 	const struct sbdpd_tap_program *tap;
 	struct sbdpd_planes out;
 };
@@ -282,11 +292,28 @@ struct sbdpd_counting {
 	u64 *saturations;
 };
 
-/* Adds to four @sums the dot products of @in, which holds I, Q, with four rows of @weights. */
-struct sbdpd_correlating {
+/**
+ * struct sbdpd_decimating - a filter that lowers the rate
+ * @in: I, Q; output n starts at sample n * @ratio
+ * @ratio: inputs for each output
+ * @length: samples that the filter spans, in whole vectors
+ * @weights: for the output's I and Q, the weights of the input's I, Q
+ * @bits: their fractional bits
+ * @out: receives I, Q
+ */
+struct sbdpd_decimating {
 	const s16 *in;
-	s16 *const *weights;
-	s32 *sums;
+	u32 ratio;
+	u32 length;
+	const s16 *weights[2];
+	u32 bits;
+	s16 *out;
+};
+
+/* @out receives I1, Q1, I2, Q2. */
+struct sbdpd_framing {
+	struct sbdpd_planes carrier[2];
+	s16 *out;
 };
 
 /**
@@ -302,6 +329,7 @@ struct sbdpd_correlating {
  * @multiply: see &struct sbdpd_multiplying
  * @pool: see &struct sbdpd_pooling
  * @smooth: see &struct sbdpd_smoothing
+ * @root: see &struct sbdpd_rooting
  * @expand_powers: see &struct sbdpd_expanding
  * @expand_magnitudes: likewise
  * @expand_smoothed: likewise
@@ -312,7 +340,8 @@ struct sbdpd_correlating {
  * @merge: see &struct sbdpd_merging
  * @weave: see &struct sbdpd_weaving
  * @rails: see &struct sbdpd_counting
- * @correlate: see &struct sbdpd_correlating
+ * @decimate: see &struct sbdpd_decimating. A vector path takes any even number of outputs.
+ * @frame: see &struct sbdpd_framing
  */
 struct sbdpd_path {
 	u32 lanes;
@@ -325,6 +354,7 @@ struct sbdpd_path {
 	void (*multiply)(const struct sbdpd_multiplying *job, size_t from, size_t to);
 	void (*pool)(const struct sbdpd_pooling *job, size_t from, size_t to);
 	void (*smooth)(const struct sbdpd_smoothing *job, size_t from, size_t to);
+	void (*root)(const struct sbdpd_rooting *job, size_t from, size_t to);
 	void (*expand_powers)(const struct sbdpd_expanding *job, size_t from, size_t to);
 	void (*expand_magnitudes)(const struct sbdpd_expanding *job, size_t from, size_t to);
 	void (*expand_smoothed)(const struct sbdpd_expanding *job, size_t from, size_t to);
@@ -335,7 +365,8 @@ struct sbdpd_path {
 	void (*merge)(const struct sbdpd_merging *job, size_t from, size_t to);
 	void (*weave)(const struct sbdpd_weaving *job, size_t from, size_t to);
 	void (*rails)(const struct sbdpd_counting *job, size_t from, size_t to);
-	void (*correlate)(const struct sbdpd_correlating *job, size_t from, size_t to);
+	void (*decimate)(const struct sbdpd_decimating *job, size_t from, size_t to);
+	void (*frame)(const struct sbdpd_framing *job, size_t from, size_t to);
 };
 
 extern const struct sbdpd_path sbdpd_path_scalar;

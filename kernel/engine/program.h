@@ -16,7 +16,7 @@
 #define SBDPD_MODULATOR_HEADROOM 3
 
 /**
- * enum sbdpd_family - the functions that a tap weighs, two at a time
+ * enum sbdpd_family - the functions that a tap weighs, two at a time, besides a constant
  * @SBDPD_POWERS: the monomials of both carriers' powers, in the order of sbdpd_term(). The
  *	powers are moved from 0..1 to -1..1, where far less cancels between terms.
  * @SBDPD_MAGNITUDES: Chebyshev polynomials in a magnitude, which is moved likewise; with two
@@ -31,7 +31,7 @@ enum sbdpd_family {
 	SBDPD_FAMILIES
 };
 
-/* The largest family is that of two magnitudes. */
+/* The largest family is that of two magnitudes. It has one fewer, and this is even. */
 #define SBDPD_FUNCTIONS ((SBDPD_MAX_ODD_DEGREE + 1) * (SBDPD_MAX_ODD_DEGREE + 2) / 2)
 
 /**
@@ -40,13 +40,15 @@ enum sbdpd_family {
  * @pairs: how many pairs of them, up to the last that has any weight
  * @kernel_delay: with the sub-band's lead added
  * @gain_delay: likewise
- * @weight: by real or imaginary part, and function
+ * @constant: by real or imaginary part, what G's sum starts from
+ * @weight: by part and function
  */
 struct sbdpd_tap_program {
 	u8 family;
 	u8 pairs;
 	u8 kernel_delay;
 	u8 gain_delay;
+	s32 constant[2];
 	s16 weight[2][SBDPD_FUNCTIONS] __aligned(4);
 };
 

@@ -26,26 +26,46 @@ const char *sbdpd_isa_text(enum sbdpd_isa isa)
 	return isas[isa].name;
 }
 
+/* Composite input that is one wide carrier is its own kernel, if im1 works at the DAC's rate. */
+static bool input_is_kernel(const struct sbdpd_engine *engine)
+{
+	return engine->plan.input == SBDPD_INPUT_WIDE &&
+	       engine->tier[0].oversampling == engine->timing.ratio;
+}
+
+static void give_carriers(const struct sbdpd_chunk *chunk, const s16 *in, bool single)
+{
+	const struct sbdpd_scratch *scratch = &chunk->engine->scratch;
+	struct sbdpd_framing job = { { scratch->kernel, scratch->silence }, chunk->buffers.carriers };
+
+	if (!single) {
+		memcpy(job.out, in, 4 * sizeof(s16) * chunk->samples);
+		return;
+	}
+	sbdpd_split(chunk->path, in, job.carrier[0], chunk->samples);
+	SBDPD_RUN(chunk->path, frame, &job, chunk->samples);
+}
+
 static void take_in(const struct sbdpd_chunk *chunk)
 {
 	struct sbdpd_engine *engine = chunk->engine;
-	size_t history = 2 * (size_t)engine->raise_delay, frame = 4 * sizeof(s16);
-	const s16 *in = sbdpd_plan_is_composite(&engine->plan) ? sbdpd_splitter_run(chunk) :
-								 chunk->buffers.in;
+	bool single = engine->plan.input == SBDPD_INPUT_SINGLE;
+	size_t history = 2 * (size_t)engine->raise_delay, values = single ? 2 : 4;
 	s16 *fresh = engine->frames + 4;
 	struct sbdpd_pairing job = {
-		engine->frames, { engine->inlet[0] + history, engine->inlet[1] + history },
+		fresh - values, single, { engine->inlet[0] + history, engine->inlet[1] + history },
 	};
 
-	if (engine->plan.input == SBDPD_INPUT_SINGLE)
-		for (size_t n = 0; n < chunk->samples; n++)
-			memcpy(fresh + 4 * n, in + 2 * n, frame / 2);
+	if (sbdpd_plan_is_composite(&engine->plan))
+		sbdpd_splitter_run(chunk, fresh);
 	else
-		memcpy(fresh, in, frame * chunk->samples);
+		memcpy(fresh, chunk->buffers.in, values * sizeof(s16) * chunk->samples);
 	if (chunk->buffers.carriers)
-		memcpy(chunk->buffers.carriers, fresh, frame * chunk->samples);
+		give_carriers(chunk, fresh, single);
+	if (input_is_kernel(engine))
+		return;
 	SBDPD_RUN(chunk->path, pair_up, &job, chunk->samples);
-	memcpy(engine->frames, engine->frames + 4 * chunk->samples, frame);
+	memcpy(engine->frames, engine->frames + values * chunk->samples, 4 * sizeof(s16));
 }
 
 static void raise_carriers(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier)
@@ -72,54 +92,53 @@ static void raise_carriers(const struct sbdpd_chunk *chunk, const struct sbdpd_t
 		SBDPD_RUN(chunk->path, add, &((struct sbdpd_adding){ stream[1], stream[0] }), count);
 }
 
-/* Composite input that is one wide carrier is its own kernel, if im1 works at the DAC's rate. */
-static bool input_is_kernel(const struct sbdpd_engine *engine)
-{
-	return engine->plan.input == SBDPD_INPUT_WIDE &&
-	       engine->tier[0].oversampling == engine->timing.ratio;
-}
-
-static void run_tiers(const struct sbdpd_chunk *chunk, u32 bands, const s16 *composite)
+static void run_tiers(const struct sbdpd_chunk *chunk, u32 bands)
 {
 	struct sbdpd_engine *engine = chunk->engine;
 	u32 live = bands << 2 | SBDPD_CARRIER_STREAMS;
 	const struct sbdpd_row *rows[SBDPD_STREAMS];
-	struct sbdpd_pass pass = {
-		.row = rows,
-		.base = composite ? chunk->buffers.dac : NULL,
-		.base_weight = 1 << SBDPD_ROW_BITS,
-	};
+	struct sbdpd_pass pass = { .row = rows };
 
+	if (sbdpd_plan_is_composite(&engine->plan))
+		pass.base = sbdpd_splitter_delayed(engine, engine->timing.delay_samples);
 	/* Backwards, so that the carriers' tier comes last. */
 	for (u32 n = SBDPD_TIERS; n--;) {
 		const struct sbdpd_tier *tier = &engine->tier[n];
 		u32 here = live & tier->streams;
 
 		if (here && input_is_kernel(engine))
-			sbdpd_oscillator_mix(&(struct sbdpd_oscillator){}, chunk->path, 0, composite,
-					     engine->scratch.stream[0],
-					     chunk->samples * tier->oversampling);
+			sbdpd_split(chunk->path, sbdpd_splitter_delayed(engine, engine->raise_delay),
+				    engine->scratch.stream[0], chunk->samples * tier->oversampling);
 		else if (here)
 			raise_carriers(chunk, tier);
 		if (here >> 2)
 			sbdpd_inject(chunk, tier, here >> 2);
-		if (tier->streams)
+		if (here || engine->lingering & tier->streams)
 			sbdpd_outlets_run(chunk, tier, here, &pass);
 	}
+	if (pass.base != chunk->buffers.dac)
+		memcpy(chunk->buffers.dac, pass.base,
+		       2 * sizeof(s16) * chunk->samples * engine->timing.ratio);
+}
+
+/* The sub-bands that inject anything now. */
+static u32 live_bands(const struct sbdpd_engine *engine)
+{
+	return engine->voice[engine->now].program.active |
+	       (engine->fade ? engine->voice[!engine->now].program.active : 0);
 }
 
 static void run_chunk(const struct sbdpd_chunk *chunk)
 {
 	struct sbdpd_engine *engine = chunk->engine;
-	const s16 *composite = sbdpd_plan_is_composite(&engine->plan) ? sbdpd_splitter_take(chunk) :
-									NULL;
-	u32 bands = engine->voice[engine->now].program.active;
+	bool composite = sbdpd_plan_is_composite(&engine->plan);
+	u32 bands = live_bands(engine);
 
-	if (engine->fade)
-		bands |= engine->voice[!engine->now].program.active;
+	if (composite)
+		sbdpd_splitter_take(chunk);
 	if (!input_is_kernel(engine) || chunk->buffers.carriers)
 		take_in(chunk);
-	run_tiers(chunk, bands, composite);
+	run_tiers(chunk, bands);
 	for (u32 band = 0; engine->plan.separate >> band; band++)
 		if (engine->plan.separate & BIT(band))
 			sbdpd_sidestream_run(chunk, band, bands & BIT(band));
@@ -129,7 +148,7 @@ static void run_chunk(const struct sbdpd_chunk *chunk)
 
 	if (composite)
 		sbdpd_splitter_advance(chunk);
-	for (u32 c = 0; c < 2; c++)
+	for (u32 c = 0; c < sbdpd_plan_carriers(&engine->plan); c++)
 		memmove(engine->inlet[c], engine->inlet[c] + chunk->samples,
 			2 * sizeof(struct sbdpd_word) * engine->raise_delay);
 }
@@ -161,8 +180,10 @@ void sbdpd_engine_run(struct sbdpd_engine *engine, enum sbdpd_isa isa,
 	struct sbdpd_chunk chunk = { engine, isas[isa].path, *buffers, 0, tally };
 
 	for (; samples; samples -= chunk.samples) {
+		u32 busy = live_bands(engine) << 2 | engine->lingering;
+		u32 most = busy & BIT(SBDPD_STREAM(SBDPD_IM1)) ? engine->wide_chunk : engine->chunk;
 		/* After an odd cut, a short chunk brings the rest back to whole vectors. */
-		u32 room = engine->chunk - ((u32)engine->position & (engine->chunk - 1));
+		u32 room = most - ((u32)engine->position & (most - 1));
 
 		if (engine->fade)
 			room = min_t(u32, room, engine->fade);
@@ -203,6 +224,7 @@ void sbdpd_engine_seek(struct sbdpd_engine *engine, u64 sample)
 	engine->position = sample;
 	engine->started = false;
 	engine->fade = 0;
+	engine->lingering = 0;
 	forget_past(&engine->voice[engine->now]);
 	memset(engine->voice[engine->now].smoother, 0, sizeof(engine->voice->smoother));
 	memset(engine->modulator.line, 0, 2 * sizeof(s16) * SBDPD_MAX_TERM_DELAY);

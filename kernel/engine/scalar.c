@@ -6,6 +6,7 @@
 #define PATH	sbdpd_path_scalar
 #define LANES	1
 #define STEPS	4
+#define SIDE_BY_SIDE 1
 
 /* A vector of Q15 values. */
 struct vec {
@@ -48,10 +49,12 @@ static __always_inline void load_apart(const s16 *from, struct vec *even, struct
 	*odd = load(from + 1);
 }
 
-static __always_inline void store_together(s16 *to, struct vec even, struct vec odd)
+/* Takes the lanes of @even and @odd in turn, which fills two vectors. */
+static __always_inline void interleave(struct vec even, struct vec odd, struct vec *early,
+				       struct vec *late)
 {
-	store(to, even);
-	store(to + 1, odd);
+	*early = even;
+	*late = odd;
 }
 
 static __always_inline void load_four(const s16 *from, struct vec *parts)
@@ -96,6 +99,12 @@ static __always_inline struct vec absolute(struct vec a)
 	return (struct vec){ sbdpd_saturate(a.x < 0 ? -a.x : a.x) };
 }
 
+/* @a must not be -1. */
+static __always_inline struct vec absolute_small(struct vec a)
+{
+	return (struct vec){ a.x < 0 ? -a.x : a.x };
+}
+
 /* The result must fit. */
 static __always_inline struct vec shifted(struct vec a, u32 shift)
 {
@@ -122,6 +131,12 @@ static __always_inline struct pair load_pairs(const s16 *from)
 static __always_inline struct total no_sum(u32 shift)
 {
 	return (struct total){ 1 << shift >> 1 };
+}
+
+/* The same from @start. */
+static __always_inline struct total sum_from(s32 start, u32 shift)
+{
+	return (struct total){ start + no_sum(shift).x };
 }
 
 static __always_inline struct total dot(struct total sum, struct pair a, struct pair b)
@@ -153,9 +168,11 @@ static __always_inline struct vec narrow(struct total sum, u32 shift)
 	return (struct vec){ sbdpd_saturate(sum.x >> shift) };
 }
 
-static __always_inline s32 lanes_added(struct total sum)
+/* Adds up the lanes of each of four sums, and rounds and narrows the four results. */
+static __always_inline void store_four_sums(s16 *to, const struct total *sums, u32 shift)
 {
-	return sum.x;
+	for_each_unrolled(n, 4)
+		to[n] = (s16)sbdpd_saturate((s32)sbdpd_round(sums[n].x, shift));
 }
 
 static __always_inline u32 counts_added(struct vec count)

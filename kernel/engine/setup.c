@@ -6,8 +6,15 @@
 #include "fixed.h"
 #include "state.h"
 
-/* A chunk at the carriers' tier fits the L1 cache; no tier's is out of proportion. */
+/*
+ * A chunk at the carriers' tier fits the L1 cache, which a large core can afford to miss now and
+ * then. No tier's is out of proportion.
+ */
+#ifdef __x86_64__
+#define CHUNK_SAMPLES		512
+#else
 #define CHUNK_SAMPLES		256
+#endif
 #define MAX_CHUNK_SAMPLES	2048
 #define MAX_PASS_GAIN		((4 << SBDPD_ROW_BITS) - 2)
 
@@ -16,11 +23,18 @@ struct builder {
 	struct sbdpd_timing timing;
 	u32 raise_delay;
 	u32 chunk;
-	u32 most_oversampling;
+	u32 wide_chunk;
 	u32 subtotal_streams;
 	u8 *memory;
 	size_t used;
 };
+
+/* The most working samples that @stream has in a chunk. */
+static size_t chunk_samples(const struct builder *b, u32 stream)
+{
+	return (size_t)(stream == SBDPD_STREAM(SBDPD_IM1) ? b->wide_chunk : b->chunk) *
+	       sbdpd_stream_oversampling(b->plan, stream);
+}
 
 static void *take(struct builder *b, size_t bytes)
 {
@@ -41,6 +55,17 @@ static struct sbdpd_planes take_planes(struct builder *b, size_t samples)
 {
 	s16 *i = take_plane(b, samples);
 
+	return (struct sbdpd_planes){ i, take_plane(b, samples) };
+}
+
+/* Planes with room for @history before them. */
+static struct sbdpd_planes take_line(struct builder *b, size_t history, size_t samples)
+{
+	s16 *i;
+
+	take(b, history * sizeof(s16));
+	i = take_plane(b, samples);
+	take(b, history * sizeof(s16));
 	return (struct sbdpd_planes){ i, take_plane(b, samples) };
 }
 
@@ -100,7 +125,7 @@ static struct sbdpd_outlet make_outlet(struct builder *b, u32 stream)
 	filter = sbdpd_outlet_filter(b->plan, stream);
 	outlet.history = outlet_delay(b, oversampling) - lead + filter.taps / 2 - 1;
 	if (filter.phases == 1) {
-		outlet.line = take_planes(b, outlet.history + (size_t)b->chunk * oversampling);
+		outlet.line = take_line(b, outlet.history, chunk_samples(b, stream));
 		outlet.gain = 1 << (SBDPD_ROW_BITS - shift);
 		return outlet;
 	}
@@ -108,7 +133,7 @@ static struct sbdpd_outlet make_outlet(struct builder *b, u32 stream)
 
 	/* Put the chunk's words, not the history, on a vector's boundary. */
 	take(b, sizeof(*outlet.words) * outlet.history);
-	outlet.words = take(b, sizeof(*outlet.words) * b->chunk * oversampling);
+	outlet.words = take(b, sizeof(*outlet.words) * chunk_samples(b, stream));
 	if (!b->memory)
 		return outlet;
 	outlet.words -= outlet.history;
@@ -194,12 +219,10 @@ static struct sbdpd_splitter make_splitter(struct builder *b)
 
 	if (!sbdpd_plan_is_composite(b->plan))
 		return splitter;
-	splitter.length = 2 * timing->split_samples * timing->ratio;
-	splitter.history = (timing->split_samples +
-			    max_t(u32, timing->split_samples, timing->delay_samples)) *
-			   timing->ratio;
+	splitter.length = ALIGN(2 * timing->split_samples * timing->ratio, SBDPD_VECTOR_LANES);
+	splitter.history = max_t(u32, ALIGN((timing->split_samples + timing->delay_samples) *
+					    timing->ratio, SBDPD_VECTOR_LANES), splitter.length);
 	splitter.line = take(b, 2 * sizeof(s16) * (splitter.history + b->chunk * timing->ratio));
-	splitter.carriers = take(b, 4 * sizeof(s16) * b->chunk);
 	for (u32 n = 0; n < 4; n++)
 		splitter.weights[n] = take(b, 2 * sizeof(s16) * splitter.length);
 	for (u32 c = 0; c < sbdpd_plan_carriers(b->plan); c++) {
@@ -222,9 +245,12 @@ static struct sbdpd_splitter make_splitter(struct builder *b)
 
 static void make_scratch(struct builder *b, struct sbdpd_engine *engine)
 {
-	size_t most = (size_t)b->chunk * b->most_oversampling;
-	u32 reach = sbdpd_plan_reach(b->plan);
+	u32 streams = sbdpd_plan_streams(b->plan);
+	size_t most = chunk_samples(b, 0);
 
+	for (u32 stream = 0; stream < SBDPD_STREAMS; stream++)
+		if (streams & BIT(stream))
+			most = max_t(size_t, most, chunk_samples(b, stream));
 	KEEP(scratch.raised, take(b, 2 * sizeof(s16) * most));
 	if (b->subtotal_streams)
 		KEEP(scratch.subtotal, take(b, 2 * sizeof(s16) * b->chunk * b->timing.ratio));
@@ -238,18 +264,19 @@ static void make_scratch(struct builder *b, struct sbdpd_engine *engine)
 	for (u32 k = 0; k < SBDPD_SMOOTHINGS; k++)
 		KEEP(scratch.smoothed[k], take_plane(b, most));
 	for (u32 family = 0; family < SBDPD_FAMILIES; family++)
-		KEEP(scratch.terms[family], take(b, 2 * sizeof(s16) * sbdpd_family_pairs(family) * most));
+		KEEP(scratch.terms[family], take(b, 2 * sizeof(s16) * sbdpd_family_pairs(family, 2) * most));
 	for (u32 c = 0; c < 2; c++) {
 		KEEP(scratch.stream[c], take_planes(b, most));
 		KEEP(scratch.scaled[c], take_planes(b, most));
 		KEEP(scratch.envelope[c], take_plane(b, most));
+		KEEP(scratch.magnitude[c], take_plane(b, most));
 	}
 	for (u32 tap = 0; tap < SBDPD_MAX_BAND_TAPS; tap++)
 		KEEP(scratch.gain[tap], take_planes(b, most));
 	for (u32 band = 0; band < SBDPD_KERNEL_BANDS; band++) {
-		size_t samples = (size_t)b->chunk * sbdpd_band_oversampling(b->plan, band);
+		size_t samples = chunk_samples(b, SBDPD_STREAM(band));
 
-		if (!(reach & BIT(band)))
+		if (!(streams & BIT(SBDPD_STREAM(band))))
 			continue;
 		KEEP(scratch.stream[SBDPD_STREAM(band)], take_planes(b, samples));
 		KEEP(scratch.faded[band], take_planes(b, samples));
@@ -281,31 +308,44 @@ static struct sbdpd_engine *build(struct builder *b)
 	return engine;
 }
 
+/* Halves @chunk until it has at most @most working samples. */
+static u32 chunk_within(u32 chunk, u32 oversampling, u32 most)
+{
+	while (chunk > 1 && chunk * oversampling > most)
+		chunk /= 2;
+	return chunk;
+}
+
+static u32 pair_chunk(const struct sbdpd_plan *plan)
+{
+	u32 chunk = max_t(u32, chunk_within(CHUNK_SAMPLES, plan->oversampling[0], CHUNK_SAMPLES),
+			  SBDPD_VECTOR_LANES);
+
+	for (u32 band = 0; band < SBDPD_IM1; band++)
+		if (sbdpd_plan_reach(plan) & BIT(band))
+			chunk = chunk_within(chunk, sbdpd_band_oversampling(plan, band),
+					     MAX_CHUNK_SAMPLES);
+	return chunk;
+}
+
 static struct builder start(const struct sbdpd_plan *plan, void *memory)
 {
-	u32 reach = sbdpd_plan_reach(plan);
-	struct builder b = {
+	bool pair = sbdpd_plan_carriers(plan) == 2;
+	u32 chunk = pair ? pair_chunk(plan) : CHUNK_SAMPLES;
+	u32 wide_chunk = chunk_within(chunk, sbdpd_band_oversampling(plan, SBDPD_IM1), CHUNK_SAMPLES);
+
+	return (struct builder){
 		.plan = plan,
 		.timing = sbdpd_engine_timing(plan),
 		.raise_delay = sbdpd_raise_delay(plan),
-		.chunk = CHUNK_SAMPLES,
-		.most_oversampling = plan->oversampling[0],
+		.chunk = pair ? chunk : wide_chunk,
+		.wide_chunk = wide_chunk,
 		.memory = memory,
 	};
-
-	for (u32 band = 0; band < SBDPD_KERNEL_BANDS; band++)
-		if (reach & BIT(band))
-			b.most_oversampling = max_t(u32, b.most_oversampling,
-						    sbdpd_band_oversampling(plan, band));
-	while (b.chunk > SBDPD_VECTOR_LANES && b.chunk * plan->oversampling[0] > CHUNK_SAMPLES)
-		b.chunk /= 2;
-	while (b.chunk * b.most_oversampling > MAX_CHUNK_SAMPLES)
-		b.chunk /= 2;
-	return b;
 }
 
 /* The mask plays no part in this, so turning a sub-band on leaves the rest as it was. */
-static void group_passes(struct sbdpd_engine *engine, const struct sbdpd_tier *tier)
+static void group_passes(struct sbdpd_engine *engine, struct sbdpd_tier *tier)
 {
 	bool takes_subtotal = !tier->to_subtotal && !sbdpd_plan_is_composite(&engine->plan);
 	/* What a pass adds to counts like a weight. */
@@ -316,6 +356,7 @@ static void group_passes(struct sbdpd_engine *engine, const struct sbdpd_tier *t
 
 		if (!(outlet->streams & tier->streams))
 			continue;
+		tier->outlets |= BIT(stream);
 		outlet->new_pass = gain + outlet->gain > MAX_PASS_GAIN;
 		gain = outlet->gain + (outlet->new_pass ? one : gain);
 	}
@@ -341,6 +382,11 @@ struct sbdpd_engine *sbdpd_engine_init(void *memory, const struct sbdpd_plan *pl
 	engine->timing = b.timing;
 	engine->raise_delay = b.raise_delay;
 	engine->chunk = b.chunk;
+	engine->wide_chunk = b.wide_chunk;
+	/* At the DAC's rate a stream is made in its outlet, unless it serves other tiers too. */
+	for (u32 stream = sbdpd_plan_carriers(plan) == 2 ? 2 : 0; stream < SBDPD_STREAMS; stream++)
+		if (engine->outlet[stream].line.i)
+			engine->scratch.stream[stream] = engine->outlet[stream].line;
 	for (u32 n = 0; n < SBDPD_TIERS; n++)
 		group_passes(engine, &engine->tier[n]);
 	return engine;

@@ -49,6 +49,19 @@ u32 sbdpd_outlet_streams(const struct sbdpd_plan *plan, u32 stream)
 	return stream & 1 ? 0 : both;
 }
 
+/*
+ * The width whose images must be 60 dB down. Shoulders fall so steeply that the outer two fifths
+ * of im1+ and im1- do with less: their images still lie 80 dB below the carriers.
+ */
+static u64 pure_width(const struct sbdpd_plan *plan, u32 band)
+{
+	u64 width = sbdpd_band_width(plan, band);
+
+	if (band != SBDPD_IM1_UPPER && band != SBDPD_IM1_LOWER)
+		return width;
+	return min_t(u64, width, div64_u64(3 * sbdpd_band_product_width(plan, band), 5));
+}
+
 static struct sbdpd_filter injection_filter(const struct sbdpd_plan *plan, u32 bands, u32 phases)
 {
 	u64 widest = max_t(u32, plan->width_hz[0], plan->width_hz[1]);
@@ -60,8 +73,7 @@ static struct sbdpd_filter injection_filter(const struct sbdpd_plan *plan, u32 b
 	for (u32 band = 0; bands >> band; band++) {
 		if (!(bands & BIT(band)))
 			continue;
-		pass = max_t(u32, pass,
-			     sbdpd_filter_share(sbdpd_band_width(plan, band) / 2, rate_hz));
+		pass = max_t(u32, pass, sbdpd_filter_share(pure_width(plan, band) / 2, rate_hz));
 		/* Does the next order's product reach a carrier? */
 		crowded |= band < SBDPD_BANDS &&
 			   sbdpd_band_product_width(plan, band) / 2 + widest > gap_hz;

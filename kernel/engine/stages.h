@@ -52,6 +52,12 @@ static void pair_up(const struct sbdpd_pairing *job, size_t from, size_t to)
 	for (size_t n = from; n < to; n += LANES) {
 		struct vec old[4], new[4];
 
+		if (at.single) {
+			load_apart(at.in + 2 * n, &old[0], &old[1]);
+			load_apart(at.in + 2 * n + 2, &new[0], &new[1]);
+			store_words(at.words[0] + n, old[0], new[0], old[1], new[1]);
+			continue;
+		}
 		load_four(at.in + 4 * n, old);
 		load_four(at.in + 4 * n + 4, new);
 		store_words(at.words[0] + n, old[0], new[0], old[1], new[1]);
@@ -162,15 +168,17 @@ static void multiply(const struct sbdpd_multiplying *job, size_t from, size_t to
 
 #include "families.h"
 
-#define FEW_PAIRS	5
+#define FEW_PAIRS	7
 #define FEW_TAPS	3
 
 static __always_inline void weigh_pairs(const struct sbdpd_weighing *job, size_t pairs,
 					size_t from, size_t to)
 {
-	size_t stride = sbdpd_family_pairs(job->tap->family);
+	size_t stride = sbdpd_family_pairs(job->tap->family, job->envelopes);
 	const struct pair *terms = (const struct pair *)job->terms + from / LANES * stride;
 	struct weights real[FEW_PAIRS], imaginary[FEW_PAIRS];
+	struct total first_i = sum_from(job->tap->constant[0], 15);
+	struct total first_q = sum_from(job->tap->constant[1], 15);
 	struct sbdpd_planes out = job->out;
 
 	for_each_unrolled(p, pairs) {
@@ -178,7 +186,7 @@ static __always_inline void weigh_pairs(const struct sbdpd_weighing *job, size_t
 		imaginary[p] = load_weights(&job->tap->weight[1][2 * p]);
 	}
 	for (size_t n = from; n < to; n += LANES, terms += stride) {
-		struct total i = no_sum(15), q = no_sum(15);
+		struct total i = first_i, q = first_q;
 
 		for_each_unrolled(p, pairs) {
 			i = weighted(i, terms[p], real[p]);
@@ -191,12 +199,12 @@ static __always_inline void weigh_pairs(const struct sbdpd_weighing *job, size_t
 static void weigh_many(const struct sbdpd_weighing *job, size_t from, size_t to)
 {
 	const struct sbdpd_tap_program *tap = job->tap;
-	size_t stride = sbdpd_family_pairs(tap->family), pairs = tap->pairs;
+	size_t stride = sbdpd_family_pairs(tap->family, job->envelopes), pairs = tap->pairs;
 	const struct pair *terms = (const struct pair *)job->terms + from / LANES * stride;
 	struct sbdpd_planes out = job->out;
 
 	for (size_t n = from; n < to; n += LANES, terms += stride) {
-		struct total i = no_sum(15), q = no_sum(15);
+		struct total i = sum_from(tap->constant[0], 15), q = sum_from(tap->constant[1], 15);
 
 		for (size_t p = 0; p < pairs; p++) {
 			i = weighted(i, terms[p], load_weights(&tap->weight[0][2 * p]));
@@ -221,6 +229,9 @@ static void weigh(const struct sbdpd_weighing *job, size_t from, size_t to)
 		break;
 	case 4:
 		weigh_pairs(job, 4, from, to);
+		break;
+	case 5:
+		weigh_pairs(job, 5, from, to);
 		break;
 	case FEW_PAIRS:
 		weigh_pairs(job, FEW_PAIRS, from, to);
@@ -324,8 +335,37 @@ static void mirror(const struct sbdpd_mirroring *job, size_t from, size_t to)
 	}
 }
 
+/*
+ * The usual case of merge(), in which one stream is scaled down and added to one other, or to
+ * the base. Only one value is rounded, so 16 bits give the same sum.
+ */
+static void merge_two(const struct sbdpd_merging *job, size_t from, size_t to)
+{
+	struct sbdpd_planes whole = job->in[0], scaled = job->in[job->ins - 1];
+	struct vec share = splat((s16)(2 * job->weight[job->ins - 1]));
+	const s16 *base = job->base;
+	s16 *out = job->out;
+
+	for (size_t n = from; n < to; n += LANES) {
+		struct phasors x = load_planes(scaled, n);
+		struct vec early, late;
+
+		x = (struct phasors){ times(x.i, share), times(x.q, share) };
+		if (base) {
+			interleave(x.i, x.q, &early, &late);
+			early = plus(early, load(base + 2 * n));
+			late = plus(late, load(base + 2 * n + LANES));
+		} else {
+			interleave(plus(x.i, load(whole.i + n)), plus(x.q, load(whole.q + n)), &early,
+				   &late);
+		}
+		store(out + 2 * n, early);
+		store(out + 2 * n + LANES, late);
+	}
+}
+
 /* The base shares its products with the first stream, and the others go two at a time. */
-static void merge(const struct sbdpd_merging *job, size_t from, size_t to)
+static void merge_many(const struct sbdpd_merging *job, size_t from, size_t to)
 {
 	struct pair first_weights = zip(splat(job->weight[0]), splat(job->base_weight));
 	struct sbdpd_planes first = job->in[0];
@@ -349,8 +389,21 @@ static void merge(const struct sbdpd_merging *job, size_t from, size_t to)
 			i = dot(i, zip(x.i, y.i), by);
 			q = dot(q, zip(x.q, y.q), by);
 		}
-		store_together(out + 2 * n, narrow(i, SBDPD_ROW_BITS), narrow(q, SBDPD_ROW_BITS));
+		interleave(narrow(i, SBDPD_ROW_BITS), narrow(q, SBDPD_ROW_BITS), &x.i, &x.q);
+		store(out + 2 * n, x.i);
+		store(out + 2 * n + LANES, x.q);
 	}
+}
+
+static void merge(const struct sbdpd_merging *job, size_t from, size_t to)
+{
+	const s16 one = 1 << SBDPD_ROW_BITS;
+
+	if (job->ins + !!job->base == 2 && (job->base ? job->base_weight : job->weight[0]) == one &&
+	    job->weight[job->ins - 1] < one)
+		merge_two(job, from, to);
+	else
+		merge_many(job, from, to);
 }
 
 /*
@@ -369,21 +422,41 @@ static void weave(const struct sbdpd_weaving *job, size_t from, size_t to)
 	}
 }
 
-static void correlate(const struct sbdpd_correlating *job, size_t from, size_t to)
+/* Two outputs at a time share the loads of the weights, and the adding up of the lanes. */
+static void decimate(const struct sbdpd_decimating *job, size_t from, size_t to)
 {
-	struct sbdpd_correlating at = *job;
-	struct total total[4];
+	struct sbdpd_decimating at = *job;
 
-	for_each_unrolled(row, 4)
-		total[row] = no_sum(0);
-	for (size_t n = from; n < to; n += LANES) {
-		struct pair in = load_pairs(at.in + 2 * n);
+	for (size_t n = from; n < to; n += 2) {
+		const s16 *first = at.in + 2 * n * at.ratio;
+		const s16 *second = n + 1 < to ? first + 2 * (size_t)at.ratio : first;
+		struct total total[4];
+		s16 out[4];
 
 		for_each_unrolled(row, 4)
-			total[row] = dot(total[row], in, load_pairs(at.weights[row] + 2 * n));
+			total[row] = no_sum(0);
+		for (size_t k = 0; k < 2 * (size_t)at.length; k += 2 * LANES) {
+			for_each_unrolled(row, 4)
+				total[row] = dot(total[row], load_pairs(at.weights[row % 2] + k),
+						 load_pairs((row < 2 ? first : second) + k));
+		}
+		store_four_sums(out, total, at.bits);
+		if (n + 1 < to)
+			memcpy(at.out + 2 * n, out, sizeof(out));
+		else
+			memcpy(at.out + 2 * n, out, sizeof(out) / 2);
 	}
-	for_each_unrolled(row, 4)
-		at.sums[row] += lanes_added(total[row]);
+}
+
+static void frame(const struct sbdpd_framing *job, size_t from, size_t to)
+{
+	struct sbdpd_framing at = *job;
+
+	for (size_t n = from; n < to; n += LANES) {
+		struct phasors x = load_planes(at.carrier[0], n), y = load_planes(at.carrier[1], n);
+
+		store_words((struct sbdpd_word *)at.out + n, x.i, x.q, y.i, y.q);
+	}
 }
 
 const struct sbdpd_path PATH = {
@@ -397,6 +470,7 @@ const struct sbdpd_path PATH = {
 	.multiply = multiply,
 	.pool = pool,
 	.smooth = smooth,
+	.root = root,
 	.expand_powers = expand_powers,
 	.expand_magnitudes = expand_magnitudes,
 	.expand_smoothed = expand_smoothed,
@@ -407,5 +481,6 @@ const struct sbdpd_path PATH = {
 	.merge = merge,
 	.weave = weave,
 	.rails = rails,
-	.correlate = correlate,
+	.decimate = decimate,
+	.frame = frame,
 };

@@ -15,6 +15,10 @@
 #include "filter.h"
 #include "path.h"
 
+/* Gives @bit the number of each bit that is set in @mask, from the lowest. */
+#define sbdpd_for_each_bit(bit, mask) \
+	for (u32 left_ = (mask), bit; left_ && ((bit) = __builtin_ctz(left_), true); left_ &= left_ - 1)
+
 /* The two carriers, and then the sub-bands. */
 #define SBDPD_STREAMS		(2 + SBDPD_KERNEL_BANDS)
 #define SBDPD_STREAM(band)	(2 + (band))
@@ -56,7 +60,8 @@ struct sbdpd_oscillator {
  * @streams: mask of its streams; 0 if there is no such outlet
  * @row: its interpolator
  * @words: @history words, and then a chunk's
- * @line: the same for a stream that is at the DAC rate already, and has no @row or @words
+ * @line: a chunk's samples, with @history before them, for a stream that is at the DAC rate
+ *	already and has no @row or @words
  * @history: words kept between chunks
  * @linger: words of silence that must still pass before the outlet can rest
  * @gain: Q14 largest sum of the weights' magnitudes in any phase
@@ -76,6 +81,7 @@ struct sbdpd_outlet {
 /**
  * struct sbdpd_tier - what happens at one working rate
  * @streams: mask of the streams at this rate; 0 if there is no such tier
+ * @outlets: mask of those that an outlet starts at
  * @oversampling: working samples for each carrier sample
  * @envelopes: 2, or 1 if it works on the carriers' sum
  * @to_subtotal: its outlets add to the subtotal, and not to the DAC's samples
@@ -85,6 +91,7 @@ struct sbdpd_outlet {
  */
 struct sbdpd_tier {
 	u32 streams;
+	u32 outlets;
 	u32 oversampling;
 	u32 envelopes;
 	bool to_subtotal;
@@ -109,11 +116,10 @@ struct sbdpd_sidestream {
  * struct sbdpd_splitter - recovers the carriers from composite input
  * @line: I, Q at the DAC rate; @history samples, and then a chunk's
  * @history: samples kept between chunks
- * @length: samples that each filter spans
+ * @length: samples that each filter spans, in whole vectors
  * @weights: for each of I1, Q1, I2, Q2, the weights of the input's I, Q
  * @bits: the weights' fractional bits
  * @oscillator: at minus each carrier's offset
- * @carriers: a chunk of I1, Q1, I2, Q2
  */
 struct sbdpd_splitter {
 	s16 *line;
@@ -122,7 +128,6 @@ struct sbdpd_splitter {
 	s16 *weights[4];
 	u32 bits;
 	struct sbdpd_oscillator oscillator[2];
-	s16 *carriers;
 };
 
 /**
@@ -136,6 +141,11 @@ struct sbdpd_modulator {
 	struct sbdpd_planes fresh;
 	struct sbdpd_planes faded;
 };
+
+static inline struct sbdpd_planes sbdpd_delayed(struct sbdpd_planes planes, size_t samples)
+{
+	return (struct sbdpd_planes){ planes.i - samples, planes.q - samples };
+}
 
 /* The end of a plane in the last chunk. There is room for it before every plane. */
 struct sbdpd_past {
@@ -180,6 +190,7 @@ struct sbdpd_scratch {
 	struct sbdpd_planes gain[SBDPD_MAX_BAND_TAPS];
 	struct sbdpd_planes silence;
 	s16 *envelope[2];
+	s16 *magnitude[2];
 	s16 *limit;
 	s16 *held_limit;
 	s16 *pilot;
@@ -194,7 +205,9 @@ struct sbdpd_scratch {
  * @timing: its delays
  * @raise_delay: carrier samples by which the working rates lag the input
  * @chunk: the most carrier samples that pass through the stages at once
+ * @wide_chunk: the same while im1 is at work
  * @position: the number of the next carrier sample
+ * @lingering: mask of the outlets that have yet to come to rest
  * @started: something has run since the last seek
  * @fade: carrier samples left in the fade from the other voice to @voice[@now]
  * @now: which voice is the newer
@@ -214,7 +227,9 @@ struct sbdpd_engine {
 	struct sbdpd_timing timing;
 	u32 raise_delay;
 	u32 chunk;
+	u32 wide_chunk;
 	u64 position;
+	u32 lingering;
 	bool started;
 	u32 fade;
 	u32 now;
@@ -256,7 +271,8 @@ void sbdpd_row_fill_real(struct sbdpd_row *row, const struct sbdpd_filter *filte
 u32 sbdpd_row_fill_moved(struct sbdpd_row *row, const struct sbdpd_filter *filter, u64 step,
 			 u32 shift);
 
-/* oscillator.c */
+/* oscillator.c. The first takes I, Q apart, as an oscillator that stands still would. */
+void sbdpd_split(const struct sbdpd_path *path, const s16 *in, struct sbdpd_planes out, size_t count);
 void sbdpd_oscillator_fill(struct sbdpd_oscillator *oscillator);
 void sbdpd_oscillator_mix(const struct sbdpd_oscillator *oscillator, const struct sbdpd_path *path,
 			  u64 index, const s16 *in, struct sbdpd_planes out, size_t count);
@@ -288,12 +304,13 @@ void sbdpd_modulator_run(const struct sbdpd_chunk *chunk);
 void sbdpd_sidestream_run(const struct sbdpd_chunk *chunk, u32 band, bool live);
 
 /*
- * splitter.c. The second copies the delayed input to the DAC, and returns the input as it was
- * when the tiers' samples were. The third returns the carriers. The last ends the chunk.
+ * splitter.c. The second takes a chunk's input, and the third returns it as it was @samples carrier
+ * samples before the carriers. The fourth recovers those. The last ends the chunk.
  */
 void sbdpd_splitter_fill(struct sbdpd_splitter *splitter, const struct sbdpd_plan *plan);
-const s16 *sbdpd_splitter_take(const struct sbdpd_chunk *chunk);
-const s16 *sbdpd_splitter_run(const struct sbdpd_chunk *chunk);
+void sbdpd_splitter_take(const struct sbdpd_chunk *chunk);
+const s16 *sbdpd_splitter_delayed(const struct sbdpd_engine *engine, u32 samples);
+void sbdpd_splitter_run(const struct sbdpd_chunk *chunk, s16 *frames);
 void sbdpd_splitter_advance(const struct sbdpd_chunk *chunk);
 
 #endif

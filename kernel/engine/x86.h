@@ -7,6 +7,8 @@
  * narrow() restores.
  */
 
+#define SIDE_BY_SIDE 4
+
 struct vec {
 	VECTOR x;
 };
@@ -73,6 +75,11 @@ static __always_inline struct vec absolute(struct vec a)
 	return greater(a, minus(splat(0), a));
 }
 
+static __always_inline struct vec absolute_small(struct vec a)
+{
+	return (struct vec){ OP(abs_epi16)(a.x) };
+}
+
 static __always_inline struct vec shifted(struct vec a, u32 shift)
 {
 	return (struct vec){ OP(mullo_epi16)(a.x, splat((s16)(1 << shift)).x) };
@@ -80,7 +87,7 @@ static __always_inline struct vec shifted(struct vec a, u32 shift)
 
 static __always_inline struct vec count_above(struct vec count, struct vec a, struct vec b)
 {
-	return minus(count, (struct vec){ OP(srai_epi16)(minus(b, a).x, 15) });
+	return (struct vec){ counted(count.x, a.x, b.x) };
 }
 
 static __always_inline struct pair zip(struct vec a, struct vec b)
@@ -109,9 +116,8 @@ static __always_inline void store_words(struct sbdpd_word *to, struct vec i0, st
 static __always_inline void take_apart(struct vec a, struct vec b, struct vec *even,
 				       struct vec *odd)
 {
-	even->x = unpack_order(OP(packs_epi32)(OP(madd_epi16)(a.x, OP(set1_epi32)(1)),
-					       OP(madd_epi16)(b.x, OP(set1_epi32)(1))));
-	odd->x = unpack_order(OP(packs_epi32)(OP(srai_epi32)(a.x, 16), OP(srai_epi32)(b.x, 16)));
+	even->x = every_other(a.x, b.x, 0);
+	odd->x = every_other(a.x, b.x, 1);
 }
 
 static __always_inline void load_apart(const s16 *from, struct vec *even, struct vec *odd)
@@ -119,12 +125,11 @@ static __always_inline void load_apart(const s16 *from, struct vec *even, struct
 	take_apart(load(from), load(from + LANES), even, odd);
 }
 
-static __always_inline void store_together(s16 *to, struct vec even, struct vec odd)
+static __always_inline void interleave(struct vec even, struct vec odd, struct vec *early,
+				       struct vec *late)
 {
-	struct pair both = zip((struct vec){ pack_order(even.x) }, (struct vec){ pack_order(odd.x) });
-
-	store_vector(to, both.low);
-	store_vector(to + LANES, both.high);
+	early->x = in_turn(even.x, odd.x, 0);
+	late->x = in_turn(even.x, odd.x, 1);
 }
 
 static __always_inline void load_four(const s16 *from, struct vec *parts)
@@ -137,9 +142,16 @@ static __always_inline void load_four(const s16 *from, struct vec *parts)
 	take_apart(odd[0], odd[1], &parts[1], &parts[3]);
 }
 
+static __always_inline struct total sum_from(s32 start, u32 shift)
+{
+	VECTOR rounded = OP(set1_epi32)(start + (1 << shift >> 1));
+
+	return (struct total){ rounded, rounded };
+}
+
 static __always_inline struct total no_sum(u32 shift)
 {
-	return (struct total){ OP(set1_epi32)(1 << shift >> 1), OP(set1_epi32)(1 << shift >> 1) };
+	return sum_from(0, shift);
 }
 
 static __always_inline struct total dot(struct total sum, struct pair a, struct pair b)
@@ -179,6 +191,24 @@ static __always_inline s32 lanes_added(struct total sum)
 
 	four = _mm_hadd_epi32(four, four);
 	return _mm_cvtsi128_si32(_mm_hadd_epi32(four, four));
+}
+
+static __always_inline void store_four_sums(s16 *to, const struct total *sums, u32 shift)
+{
+	VECTOR x[4];
+	__m256i eight;
+	__m128i four;
+
+	for_each_unrolled(n, 4)
+		x[n] = OP(add_epi32)(sums[n].low, sums[n].high);
+	for_each_unrolled(n, 2)
+		x[n] = OP(add_epi32)(OP(unpacklo_epi32)(x[2 * n], x[2 * n + 1]),
+				     OP(unpackhi_epi32)(x[2 * n], x[2 * n + 1]));
+	eight = folded(OP(add_epi32)(OP(unpacklo_epi64)(x[0], x[1]), OP(unpackhi_epi64)(x[0], x[1])));
+	four = _mm_add_epi32(_mm256_castsi256_si128(eight), _mm256_extracti128_si256(eight, 1));
+	four = _mm_srav_epi32(_mm_add_epi32(four, _mm_set1_epi32(1 << shift >> 1)),
+			      _mm_set1_epi32((s32)shift));
+	_mm_storel_epi64((void *)to, _mm_packs_epi32(four, four));
 }
 
 static __always_inline s64 word_bits(const struct sbdpd_word *word)

@@ -318,7 +318,7 @@ TEST_F(unit, a_real_correction_of_two_carriers_is_exact_into_their_skirts)
 		ideal_plan(61.44e6, 32, 5e6, -5e6, 1.08e6, 1.08e6),
 		ideal_plan(30.72e6, 16, 3.4e6, -1.4e6, 1.08e6, 1.08e6),
 		ideal_plan(30.72e6, 16, 1.6e6, -1.6e6, 1.08e6, 1.08e6),
-		ideal_plan(61.44e6, 32, 5e6, -5e6, 1.25e6, 1.25e6),
+		ideal_plan(61.44e6, 32, 5e6, -5e6, 1.19e6, 1.19e6),
 		ideal_plan(61.44e6, 32, 5e6, -5e6, 0.62e6, 0.62e6),
 		ideal_plan(122.88e6, 16, 10e6, -10e6, 4.5e6, 4.5e6),
 		composite(ideal_plan(61.44e6, 32, 5e6, -5e6, 1.08e6, 1.08e6)),
@@ -346,8 +346,8 @@ TEST_F(unit, a_real_correction_of_two_carriers_is_exact_into_their_skirts)
 		errors = errors_of(&ideal, correction, SAMPLES);
 		TH_LOG("plan %zu: %.1f dBc in all, %.1f dBc in the worst skirt", p, errors.total_dbc,
 		       errors.skirt_dbc);
-		ASSERT_DOUBLE_LE(errors.total_dbc, -72);
-		ASSERT_DOUBLE_LE(errors.skirt_dbc, -82);
+		ASSERT_DOUBLE_LE(errors.total_dbc, -70);
+		ASSERT_DOUBLE_LE(errors.skirt_dbc, -80);
 		sbdpd_correction_free(correction);
 	}
 }
