@@ -16,7 +16,7 @@ from pathlib import Path
 # From the top down, each with the public headers that it implements.
 LIBRARY = {
     "lib/compare": "compare",
-    "lib/learn": "checkup emission_mask learner measure meter tracker",
+    "lib/learn": "checkup emission_mask emissions learner measure meter tracker",
     "lib/radio": "radio",
     "lib/sim": "amplifier feeder fit impairments simulator",
     "lib/iio": "board receiver",

@@ -23,7 +23,7 @@ include kernel/engine/sources.mk
 ENGINE_SOURCES := $(addprefix kernel/engine/,$(engine-objects:.o=.c))
 $(foreach o,$(engine-objects),$(eval $(O)/obj/kernel/engine/$(o): ALL_CFLAGS += $(engine-flags-$(o))))
 
-LIB_SOURCES := $(wildcard lib/*/*.c)
+LIB_SOURCES := $(wildcard lib/*/*.c lib/learn/*/*.c)
 TOOL_SOURCES := $(wildcard tools/*/*.c tools/cmd/*/*.c)
 LIB_OBJECTS := $(call objects,$(LIB_SOURCES) $(ENGINE_SOURCES))
 TOOL_OBJECTS := $(call objects,$(TOOL_SOURCES))

@@ -86,13 +86,13 @@ unsigned int sbdpd_bands_next(const struct sbdpd_bands *bands, unsigned int band
 void sbdpd_bands_event(const struct sbdpd_bands *bands, enum sbdpd_event_kind kind,
 		       unsigned int band, const char *format, ...)
 {
-	const struct sbdpd_band_report *report = &bands->state[band]->report;
+	const struct sbdpd_band_report *report = sbdpd_bands_report(bands, band);
 	char text[400];
 	struct sbdpd_event event = {
 		.kind = kind,
 		.band = band,
 		.text = text,
-		.level_dbc = report->after.width_hz ? report->after.level_dbc : NAN,
+		.level_dbc = report && report->after.width_hz ? report->after.level_dbc : NAN,
 	};
 	va_list arguments;
 
@@ -108,7 +108,7 @@ void sbdpd_bands_retry(struct sbdpd_bands *bands, unsigned int band, int trouble
 {
 	if (trouble != bands->last_trouble)
 		sbdpd_bands_event(bands, SBDPD_EVENT_RETRY, band, "%s: %s; trying again",
-				  sbdpd_band_name(band), sbdpd_trouble_name(trouble));
+				  sbdpd_subband_name(band), sbdpd_trouble_name(trouble));
 	bands->last_trouble = trouble;
 }
 

@@ -43,6 +43,7 @@ struct sbdpd_band_state {
  * @correction: what the next capture sends
  * @watched: sub-bands that are only measured, for the limits' sake
  * @last_trouble: of the last capture, if that was reported
+ * @cpu_share: the user's bound, which @affords holds candidates against
  * @affords: NULL, or is asked before a basis grows whether the engine may run @candidate
  * @state: for the spurs in the options' mask and @watched; the others are NULL
  */
@@ -52,6 +53,7 @@ struct sbdpd_bands {
 	struct sbdpd_correction correction;
 	uint32_t watched;
 	int last_trouble;
+	double cpu_share;
 	bool (*affords)(const struct sbdpd_bands *bands, const struct sbdpd_correction *candidate);
 	struct sbdpd_band_state *state[SBDPD_BANDS];
 };

@@ -55,6 +55,27 @@ double sbdpd_feedback_clipped(const struct sbdpd_capture *capture, double *full_
 	return below && held > below && (is_rail(top) || share > 0.15) ? share : 0;
 }
 
+bool sbdpd_feedback_has_clipped_peaks(const struct sbdpd_capture *capture)
+{
+	size_t held = 0, near = 0;
+	double top, share = sbdpd_feedback_clipped(capture, &top);
+
+	for (size_t i = 0; i < 2 * capture->observed_samples; i++) {
+		held += fabsf(capture->observation[i]) >= 0.999 * top;
+		near += fabsf(capture->observation[i]) >= 0.99 * top;
+	}
+	if (capture->full_scale)
+		return held > 1;
+	return share || (is_rail(top) && held > 2 && 2 * held > near);
+}
+
+const char *sbdpd_inversion_text(bool inverted)
+{
+	return inverted ?
+		"the feedback's spectrum is inverted, or I and Q are swapped; correcting for it" :
+		"the feedback's spectrum is no longer inverted";
+}
+
 double sbdpd_feedback_lsb(const struct sbdpd_capture *capture)
 {
 	const float *x = capture->observation;

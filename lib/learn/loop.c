@@ -12,6 +12,7 @@
  */
 #include "learn/calibration.h"
 #include "learn/capture.h"
+#include "learn/feedback.h"
 #include "learn/fit.h"
 #include "learn/judge.h"
 #include "learn/loop.h"
@@ -117,8 +118,7 @@ int sbdpd_loop_observe(struct sbdpd_bands *bands, unsigned int band, enum sbdpd_
 		bands->last_trouble = 0;
 	if (bands->probe.tuning.inverted != inverted)
 		sbdpd_bands_event(bands, SBDPD_EVENT_INVERTED, band, "%s",
-				  inverted ? "the feedback's spectrum is no longer inverted" :
-				  "the feedback's spectrum is inverted, or I and Q are swapped; correcting for it");
+				  sbdpd_inversion_text(!inverted));
 	return result;
 }
 

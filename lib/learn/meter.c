@@ -6,9 +6,15 @@
 #include "learn/loop.h"
 #include "learn/sample.h"
 #include "learn/views.h"
+#include "learn/whole/sweep.h"
+
+/* A recording is surveyed on up to so many stretches, and a live signal for so many captures. */
+#define RECORDED_PASSES	8
+#define LIVE_PASSES	3
 
 struct sbdpd_meter {
 	struct sbdpd_bands bands;
+	struct sbdpd_sweep *sweep;
 };
 
 struct sbdpd_meter *sbdpd_meter_new_flags(struct sbdpd_radio *radio,
@@ -34,8 +40,10 @@ struct sbdpd_meter *sbdpd_meter_new_flags(struct sbdpd_radio *radio,
 
 void sbdpd_meter_free(struct sbdpd_meter *meter)
 {
-	if (meter)
-		sbdpd_bands_release(&meter->bands);
+	if (!meter)
+		return;
+	sbdpd_sweep_free(meter->sweep);
+	sbdpd_bands_release(&meter->bands);
 	free(meter);
 }
 
@@ -73,6 +81,41 @@ int sbdpd_meter_measure(struct sbdpd_meter *meter, uint32_t mask)
 		if (mask >> band & 1)
 			err = measure_band(bands, band);
 	return sbdpd_probe_leave(&bands->probe, &original, err);
+}
+
+static int survey(struct sbdpd_sweep *sweep)
+{
+	int result;
+
+	do {
+		if (!sweep->open)
+			result = sbdpd_sweep_open(sweep) ?:
+				 sbdpd_sweep_start(sweep, sweep->facts.samples ? RECORDED_PASSES :
+										 LIVE_PASSES);
+		else
+			result = sbdpd_sweep_visit(sweep);
+	} while (result ? result > 0 && !sbdpd_probe_gives_up(&sweep->bands->probe) :
+			  sbdpd_sweep_is_busy(sweep));
+	return result > 0 ? sbdpd_trouble_fail(result, sbdpd_sweep_band(sweep)) : result;
+}
+
+const struct sbdpd_emissions *sbdpd_meter_survey(struct sbdpd_meter *meter)
+{
+	struct sbdpd_bands *bands = &meter->bands;
+	int err = sbdpd_radio_get_correction(bands->probe.radio, &bands->correction);
+
+	sbdpd_sweep_free(meter->sweep);
+	meter->sweep = sbdpd_sweep_new(bands);
+	if (!err && !meter->sweep)
+		err = -ENOMEM;
+	if (!err) {
+		meter->sweep->mask = 0;
+		meter->sweep->only_looks = true;
+		bands->probe.failures = 0;
+		err = survey(meter->sweep);
+	}
+	errno = -err;
+	return err ? NULL : &meter->sweep->seen;
 }
 
 const struct sbdpd_reading *sbdpd_meter_reading(const struct sbdpd_meter *meter, unsigned int band)

@@ -6,6 +6,7 @@
 
 #include "core/error.h"
 #include "dsp/vector.h"
+#include "learn/budget.h"
 #include "learn/loop.h"
 #include "learn/tracking.h"
 #include "learn/views.h"
@@ -15,6 +16,23 @@
 #define ENOUGH_DB	40
 #define SILENT_CAPTURES	3
 #define MAX_REVERTS	4
+/* A round of the sweep in this many takes in the whole spectrum. */
+#define SURVEY_ROUNDS	8
+
+static const char *const verdicts[] = {
+	[SBDPD_LIMITS_MET] = "",
+	[SBDPD_LIMITS_UNPROVEN] = "; it may break a limit",
+	[SBDPD_LIMITS_BROKEN] = "; it breaks a limit",
+};
+
+/* The sweep has its turn after the last spur. */
+static unsigned int next_band(const struct sbdpd_tracker *tracker)
+{
+	unsigned int last = tracker->band < SBDPD_BANDS ? tracker->band : SBDPD_BANDS - 1;
+	unsigned int next = sbdpd_bands_next(&tracker->bands, last);
+
+	return tracker->sweep && tracker->band < SBDPD_BANDS && next <= last ? SBDPD_BANDS : next;
+}
 
 static int resume(struct sbdpd_tracker *tracker, const struct sbdpd_plan *plan,
 		  const struct sbdpd_profile *from, uint32_t flags, uint32_t *mask)
@@ -42,23 +60,29 @@ static int set_up(struct sbdpd_tracker *tracker, struct sbdpd_radio *radio,
 		  struct sbdpd_learn_options options, const struct sbdpd_profile *from)
 {
 	uint32_t mask = 0;
+	bool swept;
 	int err = sbdpd_radio_get_correction(radio, &tracker->original);
 
 	if (!err)
 		err = resume(tracker, sbdpd_radio_plan(radio), from, options.flags, &mask);
 	if (!options.mask && (!options.limits || options.flags & SBDPD_LEARN_WATCH_LIMITS))
 		options.mask = mask;
+	swept = sbdpd_sweep_settle(&options, sbdpd_radio_plan(radio));
 	if (!err)
 		err = sbdpd_bands_init(&tracker->bands, radio, &options, true);
 	if (err)
 		return err;
-	if (sbdpd_bands_next(&tracker->bands, 0) == SBDPD_BANDS)
-		return sbdpd_fail(EINVAL, "the sub-bands to track include no spur");
+	if (swept) {
+		tracker->sweep = sbdpd_sweep_new(&tracker->bands);
+		if (!tracker->sweep)
+			return -ENOMEM;
+		tracker->sweep->notes_carriers = true;
+	}
 	tracker->bands.correction = tracker->checked;
 	sbdpd_bands_take_over(&tracker->bands, from);
-	tracker->band = sbdpd_bands_next(&tracker->bands, SBDPD_BANDS - 1);
+	tracker->band = swept ? SBDPD_BANDS : sbdpd_bands_next(&tracker->bands, SBDPD_BANDS - 1);
 	tracker->power_dbfs = NAN;
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
+	for (unsigned int band = 0; band <= SBDPD_BANDS; band++)
 		tracker->logged_dbc[band] = INFINITY;
 	return 0;
 }
@@ -79,6 +103,11 @@ struct sbdpd_tracker *sbdpd_tracker_new(struct sbdpd_radio *radio,
 	return NULL;
 }
 
+void sbdpd_tracker_set_cpu_share(struct sbdpd_tracker *tracker, double share)
+{
+	sbdpd_budget_set(&tracker->bands, share);
+}
+
 static int leave(struct sbdpd_tracker *tracker, int err)
 {
 	tracker->touched = false;
@@ -92,6 +121,8 @@ void sbdpd_tracker_free(struct sbdpd_tracker *tracker)
 		return;
 	if (tracker->touched)
 		leave(tracker, 0);
+	sbdpd_sweep_free(tracker->sweep);
+	sbdpd_emissions_release(&tracker->emissions);
 	sbdpd_bands_release(&tracker->bands);
 	sbdpd_profile_free(tracker->profile);
 	free(tracker);
@@ -99,11 +130,6 @@ void sbdpd_tracker_free(struct sbdpd_tracker *tracker)
 
 static void log_level(struct sbdpd_tracker *tracker, bool on)
 {
-	static const char *const verdicts[] = {
-		[SBDPD_LIMITS_MET] = "",
-		[SBDPD_LIMITS_UNPROVEN] = "; it may break a limit",
-		[SBDPD_LIMITS_BROKEN] = "; it breaks a limit",
-	};
 	unsigned int band = tracker->band;
 	const struct sbdpd_band_state *state = tracker->bands.state[band];
 	const struct sbdpd_limits *limits = tracker->bands.probe.limits;
@@ -145,7 +171,7 @@ static int use_capture(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit)
 	if (reverted || !(bands->correction.mask >> tracker->band & 1))
 		sent = bands->correction;
 	err = state->guard.unexplained_ratio ? 0 : sbdpd_tracking_store(tracker, &sent);
-	tracker->band = sbdpd_bands_next(bands, tracker->band);
+	tracker->band = next_band(tracker);
 	return err ?: 1;
 }
 
@@ -155,7 +181,7 @@ static int pause_for(struct sbdpd_tracker *tracker, int err)
 	if (!tracker->locked && err != -ENODATA)
 		return err;
 	if (tracker->pause != err)
-		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_PAUSED, tracker->band,
+		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_PAUSED, sbdpd_tracking_band(tracker),
 				  "paused: %s", sbdpd_last_error());
 	tracker->pause = err;
 	return 0;
@@ -164,7 +190,7 @@ static int pause_for(struct sbdpd_tracker *tracker, int err)
 static int handle_trouble(struct sbdpd_tracker *tracker, int trouble)
 {
 	struct sbdpd_bands *bands = &tracker->bands;
-	unsigned int band = tracker->band;
+	unsigned int band = sbdpd_tracking_band(tracker);
 
 	if (trouble < 0)
 		return trouble == -ETIMEDOUT ? pause_for(tracker, trouble) : trouble;
@@ -174,13 +200,23 @@ static int handle_trouble(struct sbdpd_tracker *tracker, int trouble)
 			return 0;
 	} else if (sbdpd_probe_gives_up(&bands->probe)) {
 		/* The trouble may be this sub-band's alone. */
-		tracker->band = sbdpd_bands_next(bands, band);
+		tracker->band = next_band(tracker);
 	} else {
 		if (!tracker->pause)
 			sbdpd_bands_retry(bands, band, trouble);
 		return 0;
 	}
 	return pause_for(tracker, sbdpd_trouble_fail(trouble, band));
+}
+
+static void note_lock(struct sbdpd_tracker *tracker)
+{
+	if (tracker->pause)
+		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_RESUMED,
+				  sbdpd_tracking_band(tracker), "resumed");
+	tracker->pause = 0;
+	tracker->silent = 0;
+	tracker->locked = true;
 }
 
 static int handle_visit(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit, int trouble)
@@ -191,17 +227,12 @@ static int handle_visit(struct sbdpd_tracker *tracker, struct sbdpd_visit *visit
 		return changed;
 	if (trouble == SBDPD_TROUBLE_BELOW_NOISE) {
 		log_level(tracker, false);
-		tracker->band = sbdpd_bands_next(&tracker->bands, tracker->band);
+		tracker->band = next_band(tracker);
 		return 0;
 	}
 	if (trouble)
 		return handle_trouble(tracker, trouble);
-	if (tracker->pause)
-		sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_RESUMED, tracker->band,
-				  "resumed");
-	tracker->pause = 0;
-	tracker->silent = 0;
-	tracker->locked = true;
+	note_lock(tracker);
 	changed = changed ?: sbdpd_bands_follow_peak(&tracker->bands);
 	if (changed)
 		return changed < 0 ? changed : 0;
@@ -232,6 +263,69 @@ static int visit_band(struct sbdpd_tracker *tracker)
 	return sbdpd_probe_leave(&bands->probe, &bands->correction, 0) ?: result;
 }
 
+static void log_emissions(struct sbdpd_tracker *tracker)
+{
+	const struct sbdpd_limits *limits = tracker->bands.probe.limits;
+	const struct sbdpd_emissions *e = &tracker->emissions;
+	enum sbdpd_judgement judged = limits ? sbdpd_emissions_judge(e, limits, NULL) : 0;
+	double error_db, level_dbc = sbdpd_emissions_level_db(e, SBDPD_EMISSION_WORST, &error_db);
+	char remark[16] = "upper bound";
+
+	if (fabs(level_dbc - tracker->logged_dbc[SBDPD_BANDS]) < LOGGED_MOVE_DB &&
+	    judged == tracker->judged[SBDPD_BANDS])
+		return;
+	tracker->logged_dbc[SBDPD_BANDS] = level_dbc;
+	tracker->judged[SBDPD_BANDS] = judged;
+	if (isfinite(error_db))
+		snprintf(remark, sizeof(remark), "+-%.1f dB", error_db);
+	sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_LEVEL, sbdpd_tracking_band(tracker),
+			  "worst emission: %.1f dBc (%s)%s", level_dbc, remark, verdicts[judged]);
+}
+
+static int use_round(struct sbdpd_tracker *tracker)
+{
+	struct sbdpd_sweep *sweep = tracker->sweep;
+	int kept = sbdpd_sweep_judge(sweep), err = kept < 0 ? kept : 0;
+
+	sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_CAPTURE, sbdpd_tracking_band(tracker),
+			  "EVM: %.1f dB", sbdpd_emissions_level_db(&sweep->seen, SBDPD_EMISSION_EVM, NULL));
+	err = err ?: sbdpd_tracking_store(tracker, &tracker->bands.correction);
+	if (!err && kept)
+		err = sbdpd_sweep_step(sweep);
+	if (kept && sweep->rounds % SURVEY_ROUNDS == 1) {
+		sbdpd_emissions_release(&tracker->emissions);
+		tracker->emissions = sweep->seen;
+		sweep->seen = (struct sbdpd_emissions){ 0 };
+		log_emissions(tracker);
+	}
+	tracker->band = next_band(tracker);
+	return err;
+}
+
+static int visit_slice(struct sbdpd_tracker *tracker)
+{
+	struct sbdpd_sweep *sweep = tracker->sweep;
+	int result = sweep->open ? 0 : sbdpd_sweep_open(sweep) ?:
+				       sbdpd_sweep_restart(sweep, tracker->held, false);
+
+	if (!result && !sbdpd_sweep_is_busy(sweep))
+		result = sbdpd_sweep_start(sweep, !(sweep->rounds % SURVEY_ROUNDS));
+	tracker->touched |= !result;
+	result = result ?: sbdpd_sweep_visit(sweep);
+	if (result) {
+		/* The spurs cannot have their turn before it is known whether they are wanted. */
+		result = handle_trouble(tracker, result);
+		tracker->band = sweep->open ? tracker->band : SBDPD_BANDS;
+		return result;
+	}
+	note_lock(tracker);
+	result = sbdpd_tracking_follow_power(tracker);
+	if (!result && !sbdpd_sweep_is_busy(sweep))
+		result = use_round(tracker);
+	return result < 0 ? result :
+	       sbdpd_probe_leave(&tracker->bands.probe, &tracker->bands.correction, 0) ?: !result;
+}
+
 /* Goes on from the radio's coefficients, which someone else has changed, or may have. */
 static int give_way(struct sbdpd_tracker *tracker, bool surely)
 {
@@ -251,20 +345,28 @@ static int give_way(struct sbdpd_tracker *tracker, bool surely)
 	bands->correction = theirs;
 	sbdpd_bands_forget(bands);
 	sbdpd_bands_take_over(bands, tracker->profile);
-	sbdpd_bands_event(bands, SBDPD_EVENT_ORDER, tracker->band,
+	sbdpd_bands_event(bands, SBDPD_EVENT_ORDER, sbdpd_tracking_band(tracker),
 			  "the coefficients or the mask were changed from outside; what was turned off stays off");
-	return sbdpd_profile_set_correction(tracker->profile, &theirs);
+	err = tracker->sweep ? sbdpd_sweep_restart(tracker->sweep, tracker->held, false) : 0;
+	return err ?: sbdpd_profile_set_correction(tracker->profile, &theirs);
+}
+
+static bool is_held(const struct sbdpd_tracker *tracker)
+{
+	if (tracker->band < SBDPD_BANDS)
+		return tracker->held >> tracker->band & 1;
+	return tracker->sweep->mask && !(tracker->sweep->mask & ~tracker->held);
 }
 
 int sbdpd_tracker_step(struct sbdpd_tracker *tracker)
 {
 	int result;
 
-	for (int i = 0; i < SBDPD_BANDS && tracker->held >> tracker->band & 1; i++)
-		tracker->band = sbdpd_bands_next(&tracker->bands, tracker->band);
-	if (tracker->held >> tracker->band & 1)
+	for (int i = 0; i <= SBDPD_BANDS && is_held(tracker); i++)
+		tracker->band = next_band(tracker);
+	if (is_held(tracker))
 		return give_way(tracker, false);
-	result = visit_band(tracker);
+	result = tracker->band < SBDPD_BANDS ? visit_band(tracker) : visit_slice(tracker);
 	if (result == -EAGAIN)
 		return give_way(tracker, true);
 	return result < 0 && tracker->touched ? leave(tracker, result) : result;
@@ -285,4 +387,9 @@ const struct sbdpd_reading *sbdpd_tracker_reading(const struct sbdpd_tracker *tr
 						  unsigned int band)
 {
 	return sbdpd_bands_reading(&tracker->bands, band, true);
+}
+
+const struct sbdpd_emissions *sbdpd_tracker_emissions(const struct sbdpd_tracker *tracker)
+{
+	return tracker->emissions.part ? &tracker->emissions : NULL;
 }

@@ -34,9 +34,9 @@ static const struct sbdpd_correction *nearest_set(const struct sbdpd_profile *pr
 static bool is_idling(const struct sbdpd_tracker *tracker)
 {
 	const struct sbdpd_carrier_stats *stats = &tracker->bands.probe.stats;
-	bool steady = false, varied = false;
+	bool steady = false, varied = tracker->sweep && tracker->sweep->adapter.anchored;
 
-	for (int c = 0; c < 2; c++)
+	for (unsigned int c = 0; c < sbdpd_plan_carriers(tracker->bands.probe.plan); c++)
 		steady |= stats->peak[c] * stats->peak[c] < STEADY_CREST * stats->power[c];
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		varied |= tracker->bands.state[band] &&
@@ -87,16 +87,21 @@ int sbdpd_tracking_follow_power(struct sbdpd_tracker *tracker)
 	if (err)
 		return err;
 	/* Peaks far above the carriers would waste the engine's bits. */
-	if (!known && !first)
+	if (sbdpd_plan_carriers(bands->probe.plan) == 1)
+		err = 0;
+	else if (!known && !first)
 		err = sbdpd_move_peaks(&bands->correction, bands->probe.plan, peak);
 	else
 		err = sbdpd_bands_follow_peak(bands);
 	if (err < 0)
 		return err;
+	err = tracker->sweep ? sbdpd_sweep_restart(tracker->sweep, tracker->held, !known && !first) : 0;
+	if (err)
+		return err;
 	tracker->checked = bands->correction;
 	tracker->switched = !first;
 	sbdpd_bands_forget(bands);
-	sbdpd_bands_event(bands, SBDPD_EVENT_POWER, tracker->band,
+	sbdpd_bands_event(bands, SBDPD_EVENT_POWER, sbdpd_tracking_band(tracker),
 			  "the carriers are at %.1f dBFS, %s", power_dbfs,
 			  known ? "a level seen before" : "a new level");
 	return 1;
@@ -105,14 +110,20 @@ int sbdpd_tracking_follow_power(struct sbdpd_tracker *tracker)
 int sbdpd_tracking_store(struct sbdpd_tracker *tracker, const struct sbdpd_correction *sent)
 {
 	struct sbdpd_correction *checked = &tracker->checked;
-	uint32_t bit = 1U << tracker->band;
-	int err = sbdpd_move_peaks(checked, tracker->bands.probe.plan, sent->peak);
+	const struct sbdpd_plan *plan = tracker->bands.probe.plan;
+	bool spur = tracker->band < SBDPD_BANDS;
+	uint32_t mask = spur ? 1U << tracker->band : tracker->sweep->adapter.mask;
+	int err = sent->peak[0] ? sbdpd_move_peaks(checked, plan, sent->peak) : 0;
 
-	checked->band[tracker->band] = sent->band[tracker->band];
-	checked->mask = (checked->mask & ~bit) | (sent->mask & bit);
+	if (!err && sent->peak[SBDPD_PEAK_OF_SUM])
+		err = sbdpd_move_peak_of_sum(checked, plan, sent->peak[SBDPD_PEAK_OF_SUM]);
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
+		if (mask >> band & 1)
+			checked->band[band] = sent->band[band];
+	checked->mask = (checked->mask & ~mask) | (sent->mask & mask);
 	if (!err)
 		err = sbdpd_profile_set_correction(tracker->profile, checked);
-	if (!err)
+	if (!err && spur)
 		err = sbdpd_prior_save(&tracker->bands.state[tracker->band]->model.prior,
 				       tracker->profile, tracker->band, checked->peak);
 	if (!err)

@@ -48,7 +48,7 @@ const char *sbdpd_trouble_name(enum sbdpd_trouble trouble)
 
 int sbdpd_trouble_fail(enum sbdpd_trouble trouble, unsigned int band)
 {
-	return sbdpd_fail(troubles[trouble].code, "%s: %s; %s", sbdpd_band_name(band),
+	return sbdpd_fail(troubles[trouble].code, "%s: %s; %s", sbdpd_subband_name(band),
 			  troubles[trouble].name, troubles[trouble].remedy);
 }
 

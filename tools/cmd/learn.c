@@ -6,6 +6,7 @@
 #include <sbdpd/samples.h>
 
 #include "shared/compliance.h"
+#include "shared/emissions.h"
 #include "shared/learning.h"
 #include "shared/limits.h"
 #include "shared/plan.h"
@@ -16,7 +17,7 @@ static const char *output, *plot, *convergence_plot, *coefficient_plot;
 static const struct cli_option options[] = {
 	CLI_FILE("output", &output, "save the profile; needed with --rig or --amplifier",
 		 .letter = 'o'),
-	CLI_FILE("plot", &plot, "draw the spurs before and after, as SVG"),
+	CLI_FILE("plot", &plot, "draw the spectrum, or the spurs, before and after, as SVG"),
 	CLI_FILE("convergence-plot", &convergence_plot, "draw each spur capture by capture"),
 	CLI_FILE("coefficient-plot", &coefficient_plot, "draw the weights capture by capture"),
 	CLI_SECONDS("air-time", &cli_learning.air_s,
@@ -66,25 +67,32 @@ static json_t *json_history(const struct sbdpd_band_report *report)
 /**
  * struct result - what is reported
  * @learner: the sub-bands that were learnt
- * @limits: or NULL
+ * @limits: those that each spur is held against, or NULL
+ * @emissions: the whole spectrum, with the limits if it is judged in their place
+ * @whole: the whole spectrum was worked on
  * @meter: with limits, every sub-band within reach, measured afterwards; otherwise NULL
  */
 struct result {
 	const struct sbdpd_learner *learner;
 	const struct sbdpd_limits *limits;
+	struct cli_emissions emissions;
+	bool whole;
 	struct sbdpd_meter *meter;
 };
 
 static const struct sbdpd_reading *after(const struct result *result, unsigned int band)
 {
-	return result->meter ? sbdpd_meter_reading(result->meter, band) :
+	return result->limits ? sbdpd_meter_reading(result->meter, band) :
 			       sbdpd_learner_reading(result->learner, band, true);
 }
 
 static double suppression_db(const struct result *result, unsigned int band)
 {
-	return sbdpd_learner_report(result->learner, band)->before.level_dbc -
-	       sbdpd_reading_measurement(after(result, band))->level_dbc;
+	const struct sbdpd_band_report *report = sbdpd_learner_report(result->learner, band);
+
+	return report->before.level_dbc -
+	       (band < SBDPD_BANDS ? sbdpd_reading_measurement(after(result, band)) :
+				     &report->after)->level_dbc;
 }
 
 static json_t *json_learnt(const struct result *result, unsigned int band)
@@ -92,9 +100,12 @@ static json_t *json_learnt(const struct result *result, unsigned int band)
 	const struct sbdpd_correction *correction = sbdpd_learner_correction(result->learner);
 	const struct sbdpd_band_report *report = sbdpd_learner_report(result->learner, band);
 	json_t *object;
+	size_t terms;
 
-	object = json_pack("{ss,ss,si,si,so,si,so,s{so,so,so,so},so}",
-			   "band", sbdpd_band_name(band), "outcome", outcomes[report->outcome].word,
+	sbdpd_correction_terms(correction, band, &terms);
+	object = json_pack("{ss,ss,si,si,si,so,si,so,s{so,so,so,so},so}",
+			   "band", sbdpd_subband_name(band),
+			   "outcome", outcomes[report->outcome].word, "terms", (int)terms,
 			   "order", (int)sbdpd_correction_order(correction, band),
 			   "taps", (int)sbdpd_correction_taps(correction, band),
 			   "suppression_db", cli_json_number(suppression_db(result, band)),
@@ -105,7 +116,14 @@ static json_t *json_learnt(const struct result *result, unsigned int band)
 			   "phase_deg", cli_json_number(report->loop_phase_deg),
 			   "offset_hz", cli_json_number(report->loop_offset_hz),
 			   "history", json_history(report));
-	cli_json_level(object, "before", sbdpd_learner_reading(result->learner, band, false));
+	if (band < SBDPD_BANDS) {
+		cli_json_level(object, "before", sbdpd_learner_reading(result->learner, band, false));
+		return object;
+	}
+	cli_json_figure(object, "before", result->emissions.survey[0], cli_band_figure(band));
+	cli_json_figure(object, "after", result->emissions.survey[1], cli_band_figure(band));
+	json_object_set_new(object, "centre_hz", cli_json_number(report->after.centre_hz));
+	json_object_set_new(object, "width_hz", cli_json_number(report->after.width_hz));
 	return object;
 }
 
@@ -127,7 +145,11 @@ static int print_json(const struct result *result, const struct sbdpd_plan *plan
 		cli_json_compliance(object, result->limits, after(result, band));
 		json_array_append_new(learnt ? bands : others, object);
 	}
-	return cli_json_print(json_pack("{so,so,so,so,so,so}", "plan", cli_json_plan(plan),
+	for (unsigned int band = SBDPD_BANDS; band < SBDPD_SUBBANDS; band++)
+		if (sbdpd_learner_report(result->learner, band))
+			json_array_append_new(bands, json_learnt(result, band));
+	return cli_json_print(json_pack("{so,so,so,so,so,so,so}", "plan", cli_json_plan(plan),
+					"emissions", cli_json_emissions(&result->emissions),
 					"mask", cli_json_bands(mask),
 					"profile", cli_json_text(output), "bands", bands,
 					"other_bands", others,
@@ -156,6 +178,30 @@ static void print_row(const struct result *result, unsigned int band)
 	printf("%s\n", report ? outcomes[report->outcome].remark : "");
 }
 
+static void print_swept_row(const struct result *result, unsigned int band)
+{
+	const struct sbdpd_band_report *report = sbdpd_learner_report(result->learner, band);
+	const struct sbdpd_correction *correction = sbdpd_learner_correction(result->learner);
+	double uncertainty_db[2];
+
+	printf("%-8s  ", sbdpd_subband_name(band));
+	if (isnan(suppression_db(result, band))) {
+		puts("left off: the receiver does not show it together with a carrier");
+		return;
+	}
+	for (int n = 0; n < 2; n++)
+		printf("%6.1f dBc  ", sbdpd_emissions_level_db(result->emissions.survey[n],
+							       cli_band_figure(band),
+							       &uncertainty_db[n]));
+	printf("%5.1f dB  ", round(10 * suppression_db(result, band)) / 10 + 0.0);
+	printf(sbdpd_correction_mask(correction) >> band & 1 ? band < SBDPD_IMAGE ? "%5u" : "   on" :
+							       "  off",
+	       sbdpd_correction_order(correction, band));
+	printf("  %8u  %-11s  %-11s%s\n", report->captures,
+	       cli_uncertainty_text(uncertainty_db[0]).text,
+	       cli_uncertainty_text(uncertainty_db[1]).text, outcomes[report->outcome].remark);
+}
+
 static void print_table(const struct result *result)
 {
 	printf("%-8s  %10s  %10s  %8s  %5s  %8s  %-11s  %-11s", "sub-band", "before", "after",
@@ -165,6 +211,12 @@ static void print_table(const struct result *result)
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		if (after(result, band))
 			print_row(result, band);
+	for (unsigned int band = SBDPD_BANDS; band < SBDPD_SUBBANDS; band++)
+		if (sbdpd_learner_report(result->learner, band))
+			print_swept_row(result, band);
+	if (result->emissions.survey[0])
+		putchar('\n');
+	cli_print_emissions(&result->emissions);
 }
 
 static int report(const struct result *result, const struct sbdpd_plan *plan)
@@ -185,27 +237,50 @@ static int report(const struct result *result, const struct sbdpd_plan *plan)
 		status = print_json(result, plan);
 	else
 		print_table(result);
-	return status ?: cli_plot_spectra(&spectra, plot) ?:
+	if (!status)
+		status = result->whole ? cli_plot_emissions(&result->emissions, plot) :
+					 cli_plot_spectra(&spectra, plot);
+	return status ?:
 	       cli_plot_convergence(result->learner, result->limits, convergence_plot) ?:
 	       cli_plot_coefficients(result->learner, coefficient_plot) ?:
+	       cli_emissions_verdict(&result->emissions) ?:
 	       cli_verdict(result->meter, plan, result->limits);
 }
 
 /* Cancelling one spur moves the others, so limits are held against all of them afresh. */
+static bool judge(struct result *result, struct sbdpd_radio *radio)
+{
+	result->meter = sbdpd_meter_new_flags(radio, result->limits, cli_learning.capture_s,
+					      SBDPD_LEARN_ANY_TERMS);
+	if (!result->meter)
+		return false;
+	if (!result->whole)
+		return !sbdpd_meter_measure(result->meter, sbdpd_plan_bands(sbdpd_radio_plan(radio)));
+	result->emissions.limits = result->limits;
+	result->limits = NULL;
+	result->emissions.survey[1] = sbdpd_meter_survey(result->meter);
+	return result->emissions.survey[1];
+}
+
 static int judge_and_report(const struct sbdpd_learner *learner, struct sbdpd_radio *radio,
 			    const struct sbdpd_limits *limits)
 {
 	const struct sbdpd_plan *plan = sbdpd_radio_plan(radio);
-	struct result result = { learner, limits, .meter = NULL };
+	struct result result = {
+		learner, limits,
+		{ { "before", "after" },
+		  { sbdpd_learner_emissions(learner, false), sbdpd_learner_emissions(learner, true) },
+		  .corrected = sbdpd_correction_mask(sbdpd_learner_correction(learner)) >>
+			       SBDPD_IM1_UPPER & 7 },
+		.whole = cli_is_whole(plan, cli_learning.mask),
+	};
 	int status = CLI_OK;
 
-	if (limits) {
-		result.meter = sbdpd_meter_new_flags(radio, limits, cli_learning.capture_s,
-						     SBDPD_LEARN_ANY_TERMS);
-		if (!result.meter || sbdpd_meter_measure(result.meter, sbdpd_plan_bands(plan)))
-			status = cli_fail("learnt, but not judged against the limits: %s",
-					  sbdpd_last_error());
-	}
+	if (!result.emissions.survey[1])
+		result.emissions.survey[0] = NULL;
+	result.whole &= !!result.emissions.survey[0];
+	if (limits && !judge(&result, radio))
+		status = cli_fail("learnt, but not judged against the limits: %s", sbdpd_last_error());
 	status = status ?: report(&result, plan);
 	sbdpd_meter_free(result.meter);
 	return status;
@@ -230,11 +305,14 @@ static int learn(struct sbdpd_radio *radio, const struct sbdpd_limits *limits)
 	settings.on_event = on_event;
 	settings.context = &captures;
 	/* On a device, more weights would be a load on the kernel that nobody asked for. */
-	settings.flags |= SBDPD_LEARN_ANY_TERMS | (cli_loop_is_rig() ? 0 : SBDPD_LEARN_FREE_AIR) |
-			  (cli_loop_on_files() ? SBDPD_LEARN_GROW : 0);
+	if (cli_loop_on_files() || cli_cpu_share() || settings.mask == SBDPD_SUBBANDS_ALL)
+		settings.flags |= SBDPD_LEARN_GROW;
+	if (!cli_loop_is_rig())
+		settings.flags |= SBDPD_LEARN_FREE_AIR | (settings.air_s ? 0 : SBDPD_LEARN_EMISSIONS);
 	learner = sbdpd_learner_new(radio, &settings);
 	if (!learner)
 		return cli_fail_library();
+	sbdpd_learner_set_cpu_share(learner, cli_cpu_share());
 	cli_catch_signals();
 	do
 		result = sbdpd_learner_step(learner);
@@ -275,15 +353,18 @@ static int run(char **operands)
 }
 
 CLI_COMMAND(learn,
-	    .summary = "learn coefficients that cancel the spurs",
+	    .summary = "learn coefficients that cancel the distortion",
 	    .description =
-		"Learns each sub-band afresh, on a device that is streaming, through a rig command, or on an amplifier model. It measures the loop's delay, gain and phase itself, with a weak pilot. A device is left with the new coefficients on.\n"
+		"Learns each sub-band afresh, on a device that is streaming, through a rig command, or on an amplifier model. It measures the loop's delay, gain and phase itself, with a weak pilot or from the carriers. A device is left with the new coefficients on.\n"
+		"With two carriers it cancels IM3 unless told otherwise. --bands all cleans the whole spectrum, and is the default for one carrier and for three or more. ACLR, EVM and the worst emission are given before and after; through a rig, only for the whole spectrum.\n"
 		"If learning cannot work, it names the cause and leaves the device and any existing profile as they were.\n"
-		"Given limits, it then measures every sub-band that the DAC reaches. The exit status is 3 unless all are shown to meet them; the coefficients are kept either way.",
+		"Given limits, it then measures every spur that the DAC reaches, or else the whole spectrum. The exit status is 3 unless they are shown to be met; the coefficients are kept either way.",
 	    .options = options,
 	    .examples = {
 		{ "Cancel both IM3 spurs on a device that is streaming",
 		  "sbdpd learn -o profile.json --plot spurs.svg" },
+		{ "Clean the whole spectrum with half of a CPU at most",
+		  "sbdpd learn --bands all --cpu-share 50 --plot spectrum.svg" },
 		{ "Turn on only what the limits need",
 		  "sbdpd learn --auto --power 23 --limit -30dBm/MHz" },
 		{ "Learn through a signal generator and an analyser",

@@ -4,6 +4,7 @@
 #include <sbdpd/samples.h>
 
 #include "shared/compliance.h"
+#include "shared/emissions.h"
 #include "shared/learning.h"
 #include "shared/limits.h"
 #include "shared/spectra.h"
@@ -14,9 +15,9 @@ static double capture_s;
 
 static const struct cli_option options[] = {
 	CLI_BANDS("bands", &bands,
-		  "the sub-bands [im3 and those that are on]; limits add all within reach"),
+		  "the sub-bands, or all [im3 and those that are on]; limits add all spurs within reach"),
 	CLI_FILE("profile", &profile_path, "on a rig or a model, predistort with this profile"),
-	CLI_FILE("plot", &plot, "draw the spurs and the limits, as SVG"),
+	CLI_FILE("plot", &plot, "draw the spectrum, or the spurs, and the limits, as SVG"),
 	CLI_SECONDS("capture", &capture_s, "the length of a capture [4 ms]",
 		    .min = 1e-6, .max = 10),
 	CLI_GROUP("Limits", cli_limit_options),
@@ -25,7 +26,7 @@ static const struct cli_option options[] = {
 };
 
 static int print_json(const struct sbdpd_meter *meter, const struct cli_spectra *spectra,
-		      uint32_t on)
+		      const struct cli_emissions *emissions, uint32_t on)
 {
 	uint32_t breaches = cli_breaches(meter, spectra->limits, SBDPD_LIMITS_UNPROVEN);
 	json_t *list = json_array();
@@ -43,7 +44,8 @@ static int print_json(const struct sbdpd_meter *meter, const struct cli_spectra 
 		cli_json_compliance(object, spectra->limits, sbdpd_meter_reading(meter, band));
 		json_array_append_new(list, object);
 	}
-	return cli_json_print(json_pack("{so,so,so}", "plan", cli_json_plan(spectra->plan),
+	return cli_json_print(json_pack("{so,so,so,so}", "plan", cli_json_plan(spectra->plan),
+					"emissions", cli_json_emissions(emissions),
 					"breaches", cli_json_bands(breaches), "bands", list));
 }
 
@@ -68,56 +70,93 @@ static void print_table(const struct sbdpd_meter *meter, const struct cli_spectr
 	}
 }
 
-static int report(const struct sbdpd_meter *meter, const struct sbdpd_plan *plan,
-		  const struct sbdpd_limits *limits, uint32_t on)
+static int report(const struct sbdpd_meter *meter, struct cli_spectra *spectra,
+		  const struct cli_emissions *emissions, uint32_t on, bool whole)
 {
-	struct cli_spectra spectra = { plan, limits, .label = { "measured" } };
+	bool spurs = false;
 	int status = CLI_OK;
 
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
-		if (sbdpd_meter_reading(meter, band))
-			spectra.spur[0][band] =
-				sbdpd_reading_measurement(sbdpd_meter_reading(meter, band));
-	if (cli_json)
-		status = print_json(meter, &spectra, on);
-	else
-		print_table(meter, &spectra, on);
-	return status ?: cli_plot_spectra(&spectra, plot) ?: cli_verdict(meter, plan, limits);
+	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
+		const struct sbdpd_reading *reading = sbdpd_meter_reading(meter, band);
+
+		spectra->spur[0][band] = reading ? sbdpd_reading_measurement(reading) : NULL;
+		spurs |= !!reading;
+	}
+	if (cli_json) {
+		status = print_json(meter, spectra, emissions, on);
+	} else {
+		if (spurs)
+			print_table(meter, spectra, on);
+		if (spurs && emissions->survey[0])
+			putchar('\n');
+		cli_print_emissions(emissions);
+	}
+	if (!status)
+		status = whole ? cli_plot_emissions(emissions, plot) : cli_plot_spectra(spectra, plot);
+	return status ?: cli_emissions_verdict(emissions) ?:
+	       cli_verdict(meter, spectra->plan, spectra->limits);
 }
 
-static int measure(struct sbdpd_radio *radio, const struct sbdpd_limits *limits)
+/* Where im1 does the spurs' work, or there are none, the survey shows them. */
+static uint32_t spurs_wanted(const struct cli_spectra *spectra, uint32_t on)
 {
-	const struct sbdpd_plan *plan = sbdpd_radio_plan(radio);
-	uint32_t wanted = 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER;
+	uint32_t im3 = 1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER;
+	uint32_t reach = sbdpd_plan_bands(spectra->plan);
+
+	if (bands && bands != SBDPD_SUBBANDS_ALL)
+		return (bands & SBDPD_MASK_ALL) | (spectra->limits ? reach : 0);
+	if (spectra->limits)
+		return reach ?: im3;
+	if (cli_is_whole(spectra->plan, bands | on))
+		return on & reach;
+	return ((im3 | on) & reach) ?: im3;
+}
+
+static int measure(struct sbdpd_radio *radio, const struct sbdpd_limits *limits, uint32_t on)
+{
+	bool whole = cli_is_whole(sbdpd_radio_plan(radio), bands ?: on);
+	struct cli_spectra spectra = { sbdpd_radio_plan(radio), whole ? NULL : limits,
+				       .label = { "measured" } };
+	struct cli_emissions emissions = { { "measured" }, .limits = whole ? limits : NULL,
+					   .corrected = on >> SBDPD_IM1_UPPER & 7 };
+	uint32_t wanted = spurs_wanted(&spectra, on);
 	struct sbdpd_meter *meter;
-	struct sbdpd_coeffs coeffs;
 	int status;
 
-	if (sbdpd_radio_get(radio, &coeffs))
-		return cli_fail_library();
-	wanted = bands ?: ((wanted | coeffs.mask) & sbdpd_plan_bands(plan)) ?: wanted;
-	wanted |= limits ? sbdpd_plan_bands(plan) : 0;
 	cli_catch_signals();
-	cli_progress(-1, "measuring %s", cli_bands(wanted).text);
-	meter = sbdpd_meter_new(radio, limits, capture_s);
+	cli_progress(-1, "measuring %s", wanted ? cli_bands(wanted).text : "the whole spectrum");
+	meter = sbdpd_meter_new_flags(radio, limits, capture_s, SBDPD_LEARN_ANY_TERMS);
 	status = !meter || sbdpd_meter_measure(meter, wanted) ? cli_fail_library() : CLI_OK;
+	if (!status && (whole || !bands))
+		emissions.survey[0] = sbdpd_meter_survey(meter);
 	cli_progress_clear();
-	status = status ?: report(meter, plan, limits, coeffs.mask);
+	if (!status && !emissions.survey[0] && (whole || cli_interrupted()))
+		status = cli_fail_library();
+	else if (!status && !emissions.survey[0] && !bands)
+		cli_note("ACLR, EVM and the worst emission are not given: %s", sbdpd_last_error());
+	status = status ?: report(meter, &spectra, &emissions, on, whole);
 	sbdpd_meter_free(meter);
 	return status;
 }
 
-static int apply(struct sbdpd_radio *radio, const struct sbdpd_profile *profile)
+/* Puts @profile, if there is one, on the radio, and finds which sub-bands are on. */
+static int apply(struct sbdpd_radio *radio, const struct sbdpd_profile *profile, uint32_t *on)
 {
-	if (profile && sbdpd_radio_set(radio, sbdpd_profile_coeffs(profile), NULL))
-		return cli_fail_library();
-	return CLI_OK;
+	struct sbdpd_correction *correction = sbdpd_correction_new(NULL);
+	bool failed = !correction ||
+		(profile && sbdpd_radio_set_correction(radio, sbdpd_profile_correction(profile), NULL)) ||
+		sbdpd_radio_get_correction(radio, correction);
+
+	*on = failed ? 0 : sbdpd_correction_mask(correction);
+	sbdpd_correction_free(correction);
+	return failed ? cli_fail_library() : CLI_OK;
 }
 
 static int run(char **operands)
 {
 	const struct sbdpd_limits *limits = NULL;
 	struct cli_loop loop = { .profile_path = profile_path, .only_looks = true };
+	uint32_t on = 0;
 	int status;
 
 	if (profile_path && !cli_loop_on_files())
@@ -125,20 +164,21 @@ static int run(char **operands)
 	if (plot && sbdpd_path_check_writable(plot))
 		return cli_fail_library();
 	if (profile_path) {
-		loop.profile = sbdpd_profile_load(profile_path);
+		loop.profile = sbdpd_profile_open(profile_path);
 		if (!loop.profile)
 			return cli_fail_library();
 	}
 	status = cli_loop_open(&loop, bands) ?: cli_limits(&loop, &limits) ?:
-		 apply(loop.radio, loop.profile) ?: measure(loop.radio, limits);
+		 apply(loop.radio, loop.profile, &on) ?: measure(loop.radio, limits, on);
 	cli_loop_close(&loop);
 	return status;
 }
 
 CLI_COMMAND(measure,
-	    .summary = "measure the spurs, and hold them against limits",
+	    .summary = "measure the distortion, and hold it against limits",
 	    .description =
 		"Measures each sub-band at the amplifier's output, under the coefficients in use. A level is all the power in the sub-band against both carriers together, with only the receiver's own noise taken out. It has an uncertainty, or is an upper bound.\n"
+		"It also surveys the whole spectrum for ACLR, EVM and the worst emission, unless --bands names only spurs. Limits are held against that survey, and not against each spur, with --bands all, with --mask, with other than two carriers, or when im1 is on.\n"
 		"Given the transmit power and limits, it adds each sub-band's limit and margin, and given an own-receiver band, the desensitisation. The exit status is 3 unless every sub-band is shown to meet its limits.",
 	    .options = options,
 	    .examples = {

@@ -8,6 +8,7 @@
 #include <sbdpd/tracker.h>
 
 #include "shared/compliance.h"
+#include "shared/emissions.h"
 #include "shared/learning.h"
 #include "shared/limits.h"
 #include "shared/plan.h"
@@ -72,7 +73,8 @@ static double seconds(clockid_t clock)
 	return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
-static void log_line(const char *word, const char *band, const struct sbdpd_reading *reading,
+/* Beside the spurs, a line's level is the worst emission's. */
+static void log_line(const char *word, const struct sbdpd_tracker *tracker, unsigned int band,
 		     const char *text)
 {
 	time_t now = time(NULL);
@@ -82,9 +84,16 @@ static void log_line(const char *word, const char *band, const struct sbdpd_read
 	strftime(stamp, sizeof(stamp), "%FT%TZ", gmtime_r(&now, &utc));
 	if (cli_json) {
 		json_t *line = json_pack("{ss,ss,so,so}", "time", stamp, "event", word,
-					 "band", cli_json_text(band), "text", cli_json_text(text));
+					 "band", cli_json_text(sbdpd_subband_name(band)),
+					 "text", cli_json_text(text));
 
-		cli_json_level(line, "level", reading);
+		if (band == SBDPD_SUBBANDS)
+			cli_json_level(line, "level", NULL);
+		else if (band >= SBDPD_BANDS)
+			cli_json_figure(line, "level", sbdpd_tracker_emissions(tracker),
+					SBDPD_EMISSION_WORST);
+		else
+			cli_json_level(line, "level", sbdpd_tracker_reading(tracker, band));
 		cli_json_print(line);
 	} else if (!cli_quiet) {
 		printf("%s %s\n", stamp, text);
@@ -99,8 +108,7 @@ static void on_event(void *context, const struct sbdpd_event *event)
 	if (event->kind != SBDPD_EVENT_CAPTURE && event->kind != SBDPD_EVENT_RETRY)
 		saving->news = 2 * SBDPD_BANDS;
 	if (event->kind != SBDPD_EVENT_CAPTURE || verbose)
-		log_line(event_words[event->kind], sbdpd_band_name(event->band),
-			 sbdpd_tracker_reading(saving->tracker, event->band), event->text);
+		log_line(event_words[event->kind], saving->tracker, event->band, event->text);
 }
 
 /* A full disk is no reason to let the spurs come back, so tracking goes on. */
@@ -159,14 +167,15 @@ static int track(struct sbdpd_radio *radio, const struct sbdpd_profile *profile)
 	tracker = sbdpd_tracker_new(radio, &settings, profile);
 	if (!tracker)
 		return cli_fail_library();
+	sbdpd_tracker_set_cpu_share(tracker, cli_cpu_share());
 	saving.tracker = tracker;
 	cli_catch_signals();
-	log_line("started", NULL, NULL,
+	log_line("started", NULL, SBDPD_SUBBANDS,
 		 profile ? "started, resuming from the saved profile" : "started");
 	status = keep_tracking(tracker, &saving);
 	save(&saving);
 	sbdpd_tracker_free(tracker);
-	log_line("stopped", NULL, NULL, "stopped");
+	log_line("stopped", NULL, SBDPD_SUBBANDS, "stopped");
 	return saving.failed ? CLI_FAILED : status;
 }
 
@@ -177,7 +186,7 @@ static int run(char **operands)
 	int status;
 
 	if (profile_path) {
-		loop.profile = sbdpd_profile_load(profile_path);
+		loop.profile = sbdpd_profile_open(profile_path);
 		if (!loop.profile && errno != ENOENT)
 			return cli_fail_library();
 	}
@@ -192,7 +201,7 @@ static int run(char **operands)
 }
 
 CLI_COMMAND(track,
-	    .summary = "keep the spurs down as the amplifier drifts",
+	    .summary = "keep the distortion down as the amplifier drifts",
 	    .description =
 		"Visits the sub-bands in turn until it is stopped, and logs one line for each event. It goes on from the profile, or else from the device's coefficients, and keeps a set of coefficients for each transmit level.\n"
 		"It pauses while nothing is transmitted, and when feedback that was good goes bad. Feedback that is bad from the start is an error. However it ends, the stream goes on and the profile is whole.",

@@ -11,9 +11,8 @@ static bool has_own_band(const struct sbdpd_limits *limits)
 	return limits->own_low_hz != limits->own_high_hz;
 }
 
-struct cli_text cli_uncertainty(const struct sbdpd_reading *reading)
+struct cli_text cli_uncertainty_text(double uncertainty_db)
 {
-	double uncertainty_db = sbdpd_reading_uncertainty_db(reading);
 	struct cli_text cell = { "upper bound" };
 
 	if (isfinite(uncertainty_db))
@@ -21,10 +20,8 @@ struct cli_text cli_uncertainty(const struct sbdpd_reading *reading)
 	return cell;
 }
 
-void cli_json_level(json_t *object, const char *prefix, const struct sbdpd_reading *reading)
+void cli_json_uncertain(json_t *object, const char *prefix, double level_dbc, double uncertainty_db)
 {
-	double level_dbc = reading ? sbdpd_reading_measurement(reading)->level_dbc : NAN;
-	double uncertainty_db = reading ? sbdpd_reading_uncertainty_db(reading) : NAN;
 	char key[64];
 
 	snprintf(key, sizeof(key), "%s_dbc", prefix);
@@ -35,17 +32,35 @@ void cli_json_level(json_t *object, const char *prefix, const struct sbdpd_readi
 	json_object_set_new(object, key, json_boolean(isinf(uncertainty_db)));
 }
 
-void cli_json_compliance(json_t *band, const struct sbdpd_limits *limits,
-			 const struct sbdpd_reading *reading)
+void cli_json_level(json_t *object, const char *prefix, const struct sbdpd_reading *reading)
+{
+	cli_json_uncertain(object, prefix, reading ? sbdpd_reading_measurement(reading)->level_dbc : NAN,
+			   reading ? sbdpd_reading_uncertainty_db(reading) : NAN);
+}
+
+void cli_json_verdict(json_t *object, const struct sbdpd_limits *limits,
+		      enum sbdpd_judgement judgement, const struct sbdpd_compliance *verdict)
 {
 	static const char *const words[] = {
 		[SBDPD_LIMITS_MET] = "met",
 		[SBDPD_LIMITS_UNPROVEN] = "unproven",
 		[SBDPD_LIMITS_BROKEN] = "broken",
 	};
+
+	json_object_set_new(object, "level_dbm_mhz", cli_json_number(verdict->level_dbm_mhz));
+	json_object_set_new(object, "limit_dbm_mhz", cli_json_number(verdict->limit_dbm_mhz));
+	json_object_set_new(object, "margin_db", cli_json_number(verdict->margin_db));
+	json_object_set_new(object, "breach", json_boolean(judgement != SBDPD_LIMITS_MET));
+	json_object_set_new(object, "verdict", json_string(words[judgement]));
+	if (has_own_band(limits))
+		json_object_set_new(object, "desense_db", cli_json_number(verdict->desense_db));
+}
+
+void cli_json_compliance(json_t *band, const struct sbdpd_limits *limits,
+			 const struct sbdpd_reading *reading)
+{
 	const struct sbdpd_measurement *m = sbdpd_reading_measurement(reading);
 	struct sbdpd_compliance verdict;
-	enum sbdpd_judgement judgement;
 
 	json_object_set_new(band, "centre_hz", cli_json_number(m->centre_hz));
 	json_object_set_new(band, "width_hz", cli_json_number(m->width_hz));
@@ -53,16 +68,9 @@ void cli_json_compliance(json_t *band, const struct sbdpd_limits *limits,
 	if (!isnan(cli_power_dbm()))
 		json_object_set_new(band, "level_dbm",
 				    cli_json_number(m->level_dbc + cli_power_dbm()));
-	if (!limits)
-		return;
-	judgement = sbdpd_reading_judge(reading, limits, &verdict);
-	json_object_set_new(band, "level_dbm_mhz", cli_json_number(verdict.level_dbm_mhz));
-	json_object_set_new(band, "limit_dbm_mhz", cli_json_number(verdict.limit_dbm_mhz));
-	json_object_set_new(band, "margin_db", cli_json_number(verdict.margin_db));
-	json_object_set_new(band, "breach", json_boolean(judgement != SBDPD_LIMITS_MET));
-	json_object_set_new(band, "verdict", json_string(words[judgement]));
-	if (has_own_band(limits))
-		json_object_set_new(band, "desense_db", cli_json_number(verdict.desense_db));
+	if (limits)
+		cli_json_verdict(band, limits, sbdpd_reading_judge(reading, limits, &verdict),
+				 &verdict);
 }
 
 void cli_print_compliance_heading(const struct sbdpd_limits *limits)
@@ -81,21 +89,24 @@ static void print_cell(double value, const char *unit)
 		printf("  %*s", 7 + (int)strlen(unit), "-");
 }
 
+void cli_print_verdict(const struct sbdpd_limits *limits, enum sbdpd_judgement judgement,
+		       const struct sbdpd_compliance *verdict)
+{
+	print_cell(verdict->level_dbm_mhz, "dBm/MHz");
+	print_cell(verdict->limit_dbm_mhz, "dBm/MHz");
+	print_cell(verdict->margin_db, "dB");
+	if (has_own_band(limits))
+		printf("  %12.1f dB", verdict->desense_db);
+	if (judgement != SBDPD_LIMITS_MET)
+		printf("  %s", judgement == SBDPD_LIMITS_BROKEN ? "BREACH" : "UNPROVEN");
+}
+
 void cli_print_compliance(const struct sbdpd_limits *limits, const struct sbdpd_reading *reading)
 {
 	struct sbdpd_compliance verdict;
-	enum sbdpd_judgement judgement;
 
-	if (!limits)
-		return;
-	judgement = sbdpd_reading_judge(reading, limits, &verdict);
-	print_cell(verdict.level_dbm_mhz, "dBm/MHz");
-	print_cell(verdict.limit_dbm_mhz, "dBm/MHz");
-	print_cell(verdict.margin_db, "dB");
-	if (has_own_band(limits))
-		printf("  %12.1f dB", verdict.desense_db);
-	if (judgement != SBDPD_LIMITS_MET)
-		printf("  %s", judgement == SBDPD_LIMITS_BROKEN ? "BREACH" : "UNPROVEN");
+	if (limits)
+		cli_print_verdict(limits, sbdpd_reading_judge(reading, limits, &verdict), &verdict);
 }
 
 uint32_t cli_breaches(const struct sbdpd_meter *meter, const struct sbdpd_limits *limits,
@@ -121,7 +132,7 @@ int cli_verdict(const struct sbdpd_meter *meter, const struct sbdpd_plan *plan,
 	if (!limits)
 		return CLI_OK;
 	fflush(stdout);
-	cli_note("judged: %s; not the carriers' skirts, nor products beyond the DAC's reach",
+	cli_note("judged: %s; not the carriers' skirts, which --bands all adds, nor products beyond the DAC's reach",
 		 cli_bands(sbdpd_plan_bands(plan)).text);
 	if (broken)
 		cli_fail("a limit is broken in %s", cli_bands(broken).text);

@@ -18,6 +18,7 @@
 static const char *rig, *amplifier_name;
 static double rig_max_rate_hz, rig_timeout_s = 120, drive_db;
 static bool automatic;
+static double cpu_percent;
 struct sbdpd_learn_options cli_learning;
 
 static const struct cli_option stand_in_options[] = {
@@ -44,7 +45,8 @@ const struct cli_option cli_loop_options[] = {
 
 const struct cli_option cli_learning_options[] = {
 	CLI_BANDS("bands", &cli_learning.mask,
-		  "the sub-bands [im3+,im3-; with --auto, all that the DAC reaches]"),
+		  "the sub-bands, or all for whatever pays [of two carriers im3+,im3-, or with --auto "
+		  "all spurs; otherwise, and with --mask, all]"),
 	CLI_FLAG("auto", &automatic,
 		 "turn on only those that break a limit, at the lowest order that meets it"),
 	CLI_CHOICE("basis", "full|paper", &cli_learning.basis,
@@ -55,6 +57,9 @@ const struct cli_option cli_learning_options[] = {
 	CLI_UINT("taps", &cli_learning.taps,
 		 "taps for each weight [2, and on files more where that pays; on a separate DAC, 4]",
 		 .min = 1, .max = SBDPD_LEARN_MAX_TAPS),
+	CLI_NUMBER("cpu-share", "PERCENT", "%", &cpu_percent,
+		   "add no terms that take the engine past this share of one CPU [no bound]",
+		   .min = 0.01, .max = 1e6),
 	CLI_CHOICE("rule", "capture|block|sample", &cli_learning.rule,
 		   "adapt once a capture, or by one of the paper's two rules [capture]"),
 	CLI_UINT("block-size", &cli_learning.block_samples,
@@ -73,8 +78,20 @@ int cli_learning_settle(const struct sbdpd_limits *limits)
 	if (automatic && !limits)
 		return cli_usage("--auto needs --power, and --limit or --own-band");
 	cli_learning.limits = limits;
-	cli_learning.flags = automatic ? 0 : SBDPD_LEARN_WATCH_LIMITS;
+	cli_learning.flags = SBDPD_LEARN_ANY_TERMS | (automatic ? 0 : SBDPD_LEARN_WATCH_LIMITS);
+	if (!cli_learning.mask && cli_given("mask"))
+		cli_learning.mask = SBDPD_SUBBANDS_ALL;
 	return CLI_OK;
+}
+
+double cli_cpu_share(void)
+{
+	return cpu_percent / 100;
+}
+
+bool cli_is_whole(const struct sbdpd_plan *plan, uint32_t mask)
+{
+	return mask & ~SBDPD_MASK_ALL || sbdpd_plan_carriers(plan) == 1 || cli_given("mask");
 }
 
 bool cli_loop_is_rig(void)
@@ -154,8 +171,7 @@ static int open_on_files(struct cli_loop *loop, struct sbdpd_plan *plan, uint32_
 /* The old plan and its coefficients come back if the new plan came to nothing. */
 static void undo_replan(const struct cli_loop *loop)
 {
-	struct sbdpd_device_change change = { .plan = &loop->found.plan,
-					      .coeffs = &loop->found.coeffs };
+	struct sbdpd_device_change change = { .plan = &loop->found.plan };
 	struct sbdpd_device_info info;
 	struct sbdpd_device *device;
 	bool undone;
@@ -164,10 +180,11 @@ static void undo_replan(const struct cli_loop *loop)
 		return;
 	/* The rescue runs beside the main thread, so it needs a socket of its own. */
 	device = sbdpd_device_open(sbdpd_device_name(loop->live.device));
-	undone = device && !sbdpd_device_get(device, &info, NULL) && !info.mask &&
-		 !sbdpd_device_set_if(device, &change, info.generation, NULL);
+	undone = device && !sbdpd_device_get_correction(device, &info, NULL) && !info.mask &&
+		 !sbdpd_device_set_correction(device, loop->found.correction, &change,
+					      &info.generation, NULL);
 	sbdpd_device_close(device);
-	if (!undone && loop->found.coeffs.mask)
+	if (!undone && sbdpd_correction_mask(loop->found.correction))
 		cli_warn("the device has a new plan in use, so the old plan's coefficients are gone");
 }
 
@@ -179,7 +196,10 @@ static void rescue(void *context)
 	if (loop->radio && !cli_current->endless) {
 		static const struct sbdpd_coeffs none;
 
-		sbdpd_radio_set(loop->radio, loop->replanned ? &none : &loop->found.coeffs, NULL);
+		if (loop->replanned)
+			sbdpd_radio_set(loop->radio, &none, NULL);
+		else
+			sbdpd_radio_set_correction(loop->radio, loop->found.correction, NULL);
 	}
 	undo_replan(loop);
 	if (loop->radio)
@@ -196,7 +216,7 @@ static int replan(struct cli_loop *loop, const struct sbdpd_plan *plan)
 		return cli_fail("the options differ from the plan of %s; %s",
 				sbdpd_device_name(loop->live.device),
 				"leave them out, or change it with sbdpd plan");
-	if (sbdpd_device_set(loop->live.device, &change, NULL))
+	if (sbdpd_device_set_correction(loop->live.device, NULL, &change, NULL, NULL))
 		return cli_fail_library();
 	loop->replanned = true;
 	return CLI_OK;
@@ -214,7 +234,9 @@ static int open_device(struct cli_loop *loop, uint32_t mask)
 	if (!loop->live.device)
 		return cli_fail("%s (without a device, give --rig or --amplifier)",
 				sbdpd_last_error());
-	if (sbdpd_device_get(loop->live.device, &info, &loop->found.coeffs))
+	loop->found.correction = sbdpd_correction_new(NULL);
+	if (!loop->found.correction ||
+	    sbdpd_device_get_correction(loop->live.device, &info, loop->found.correction))
 		return cli_fail_library();
 	loop->found.plan = info.plan;
 	plan = profile && !info.plan.dac_rate_hz ? *sbdpd_profile_plan(profile) : info.plan;
@@ -279,5 +301,6 @@ void cli_loop_close(struct cli_loop *loop)
 	cli_radio_close(&loop->live);
 	sbdpd_amplifier_free(loop->amplifier);
 	sbdpd_profile_free(loop->profile);
+	sbdpd_correction_free(loop->found.correction);
 	free(loop->input);
 }

@@ -21,7 +21,7 @@ extern const struct cli_option cli_loop_options[];
  * @amplifier: the model, if it is one
  * @input: what a rig or a model sends
  * @lo_hz: the transmitter's LO, or 0 if it is not known
- * @found: the plan and the coefficients that the device had
+ * @found: the plan and the correction that the device had
  * @replanned: it was given another plan
  */
 struct cli_loop {
@@ -35,7 +35,7 @@ struct cli_loop {
 	double lo_hz;
 	struct {
 		struct sbdpd_plan plan;
-		struct sbdpd_coeffs coeffs;
+		struct sbdpd_correction *correction;
 	} found;
 	bool replanned;
 };
@@ -51,10 +51,15 @@ bool cli_loop_is_rig(void);
 int cli_loop_open(struct cli_loop *loop, uint32_t mask);
 void cli_loop_close(struct cli_loop *loop);
 
-/* --bands --basis --order --taps --rule --block-size --update-interval --step --capture --auto */
+/* --bands and the options that follow it, to --capture */
 extern const struct cli_option cli_learning_options[];
 extern struct sbdpd_learn_options cli_learning;
 /* Completes @cli_learning once the limits, or NULL, are known. */
 int cli_learning_settle(const struct sbdpd_limits *limits);
+/* --cpu-share as a share, or 0. */
+double cli_cpu_share(void);
+
+/* Whether work on the sub-bands in @mask is work on the whole spectrum, and is judged as that. */
+bool cli_is_whole(const struct sbdpd_plan *plan, uint32_t mask);
 
 #endif

@@ -57,14 +57,35 @@ static void add_limit(struct sbdpd_plot *plot, const char *label, const struct s
 				     limit->level_dbm + 10 * log10(MHZ / limit->bandwidth_hz));
 }
 
-static struct sbdpd_plot *draw_spectra(const struct cli_spectra *spectra)
+double cli_density_shift_db(void)
 {
-	bool absolute = !isnan(cli_power_dbm());
-	double shift_db = 10 * log10(MHZ) + (absolute ? cli_power_dbm() : 0);
-	const char *y_label = absolute ? "Density (dBm/MHz)" : "Density (dBc/MHz)";
-	struct sbdpd_plot *plot = sbdpd_plot_new("Spurs at the amplifier's output",
-						 "Offset from the LO (MHz)", y_label);
-	double reach_mhz[2] = { INFINITY, -INFINITY };
+	return 10 * log10(MHZ) + (isnan(cli_power_dbm()) ? 0 : cli_power_dbm());
+}
+
+struct sbdpd_plot *cli_density_plot(const char *title)
+{
+	return sbdpd_plot_new(title, "Offset from the LO (MHz)",
+			      isnan(cli_power_dbm()) ? "Density (dBc/MHz)" : "Density (dBm/MHz)");
+}
+
+int cli_density_plot_finish(struct sbdpd_plot *plot, const struct sbdpd_limits *limits,
+			    const double reach_mhz[2], const char *path)
+{
+	for (size_t i = 0; limits && i < limits->count; i++)
+		add_limit(plot, "limit", &limits->limit[i], reach_mhz);
+	if (!cli_json && !cli_quiet) {
+		char *text = sbdpd_plot_text(plot, TEXT_COLUMNS, TEXT_ROWS);
+
+		printf("\n%s", text ?: "");
+		free(text);
+	}
+	return cli_plot_save(plot, path);
+}
+
+int cli_plot_spectra(const struct cli_spectra *spectra, const char *path)
+{
+	struct sbdpd_plot *plot = cli_density_plot("Spurs at the amplifier's output");
+	double reach_mhz[2] = { INFINITY, -INFINITY }, shift_db = cli_density_shift_db();
 
 	for (int c = 0; c < 2; c++)
 		add_place(plot, "carrier", spectra->plan->offset_hz[c], spectra->plan->width_hz[c],
@@ -80,22 +101,7 @@ static struct sbdpd_plot *draw_spectra(const struct cli_spectra *spectra)
 					  reach_mhz);
 		}
 	}
-	for (size_t i = 0; spectra->limits && i < spectra->limits->count; i++)
-		add_limit(plot, "limit", &spectra->limits->limit[i], reach_mhz);
-	return plot;
-}
-
-int cli_plot_spectra(const struct cli_spectra *spectra, const char *path)
-{
-	struct sbdpd_plot *plot = draw_spectra(spectra);
-
-	if (!cli_json && !cli_quiet) {
-		char *text = sbdpd_plot_text(plot, TEXT_COLUMNS, TEXT_ROWS);
-
-		printf("\n%s", text ?: "");
-		free(text);
-	}
-	return cli_plot_save(plot, path);
+	return cli_density_plot_finish(plot, spectra->limits, reach_mhz, path);
 }
 
 /* Adds one value for each of a report's captures, against the time on air. */
@@ -129,13 +135,13 @@ int cli_plot_convergence(const struct sbdpd_learner *learner, const struct sbdpd
 	double strictest_dbc = INFINITY, limit_dbc;
 	char label[32] = "";
 
-	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
+	for (unsigned int band = 0; band < SBDPD_IMAGE; band++) {
 		const struct sbdpd_band_report *report = sbdpd_learner_report(learner, band);
 
 		if (!report)
 			continue;
-		add_history(plot, sbdpd_band_name(band), report, level_of, 0);
-		if (!limits)
+		add_history(plot, sbdpd_subband_name(band), report, level_of, 0);
+		if (!limits || band >= SBDPD_BANDS)
 			continue;
 		limit_dbc = report->after.level_dbc +
 			    sbdpd_limits_judge(limits, &report->after).margin_db;
@@ -172,7 +178,7 @@ int cli_plot_coefficients(const struct sbdpd_learner *learner, const char *path)
 	if (!path)
 		return CLI_OK;
 	if (!coeffs) {
-		cli_warn("%s is not written, since it shows only even powers on up to four taps",
+		cli_warn("%s is not written, since it shows only spurs with even powers on up to four taps",
 			 path);
 		return CLI_OK;
 	}

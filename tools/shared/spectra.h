@@ -24,6 +24,11 @@ struct cli_spectra {
 
 /* Writes @plot unless @path is NULL, and frees it. */
 int cli_plot_save(struct sbdpd_plot *plot, const char *path);
+/* A plot of densities against MHz, what takes dBc/Hz to its unit, and its limits and drawing. */
+struct sbdpd_plot *cli_density_plot(const char *title);
+double cli_density_shift_db(void);
+int cli_density_plot_finish(struct sbdpd_plot *plot, const struct sbdpd_limits *limits,
+			    const double reach_mhz[2], const char *path);
 /* Draws in the terminal, unless --json or --quiet is given, and in @path unless it is NULL. */
 int cli_plot_spectra(const struct cli_spectra *spectra, const char *path);
 /* These two do nothing if @path is NULL. */

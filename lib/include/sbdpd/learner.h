@@ -8,6 +8,7 @@
 
 #include <sbdpd/api.h>
 #include <sbdpd/correction.h>
+#include <sbdpd/emissions.h>
 #include <sbdpd/measure.h>
 #include <sbdpd/meter.h>
 #include <sbdpd/params.h>
@@ -101,12 +102,16 @@ struct sbdpd_event {
  * cannot hold, and a radio or a profile that has anything more is refused with EOVERFLOW.
  */
 #define SBDPD_LEARN_ANY_TERMS	(1U << 3)
+/* Survey the whole spectrum, if the receiver can, even where only spurs are learnt. */
+#define SBDPD_LEARN_EMISSIONS	(1U << 4)
 
 #define SBDPD_LEARN_MAX_TAPS	8
 
 /**
  * struct sbdpd_learn_options - how to learn; zero stands for the default in every field
- * @mask: the sub-bands. The default is im3+ and im3-, or with @limits all within reach.
+ * @mask: the sub-bands. The default is im3+ and im3-, or with @limits all spurs within reach.
+ *	With %SBDPD_LEARN_ANY_TERMS it may have any sub-band, and %SBDPD_SUBBANDS_ALL stands for
+ *	whatever pays, which is the default for one carrier.
  * @basis: an &enum sbdpd_basis
  * @rule: an &enum sbdpd_rule
  * @order: odd, and raised to a sub-band's own if below it; with @limits, the highest
@@ -210,6 +215,13 @@ SBDPD_API struct sbdpd_learner *sbdpd_learner_new(struct sbdpd_radio *radio,
 						  const struct sbdpd_learn_options *options);
 
 /**
+ * sbdpd_learner_set_cpu_share() - bound the terms that are added because they pay
+ * @learner: the learner
+ * @share: of one of this machine's CPUs, as sbdpd_correction_cpu_share() measures it; 0 for no bound
+ */
+SBDPD_API void sbdpd_learner_set_cpu_share(struct sbdpd_learner *learner, double share);
+
+/**
  * sbdpd_learner_free() - free a learner; if it has not finished, put the radio back as it was
  * @learner: the learner, or NULL
  */
@@ -260,9 +272,11 @@ SBDPD_API const struct sbdpd_coeffs *sbdpd_learner_coeffs(const struct sbdpd_lea
 /**
  * sbdpd_learner_report() - how learning has gone for a sub-band
  * @learner: the learner
- * @band: an &enum sbdpd_band
+ * @band: any sub-band. Beside the spurs, the levels are those of &enum sbdpd_emission, with no
+ *	spectrum and no noise, and the history has no weights.
  *
- * Return: the report, which the learner owns; NULL if the sub-band was not asked for.
+ * Return: the report, which the learner owns; NULL if the sub-band was not asked for, or if
+ * another does its work.
  */
 SBDPD_API const struct sbdpd_band_report *sbdpd_learner_report(const struct sbdpd_learner *learner,
 							       unsigned int band);
@@ -277,6 +291,16 @@ SBDPD_API const struct sbdpd_band_report *sbdpd_learner_report(const struct sbdp
  */
 SBDPD_API const struct sbdpd_reading *sbdpd_learner_reading(const struct sbdpd_learner *learner,
 							    unsigned int band, int after);
+
+/**
+ * sbdpd_learner_emissions() - the whole spectrum, before learning or after it
+ * @learner: the learner
+ * @after: 0 for before, 1 for after
+ *
+ * Return: the emissions, which the learner owns; NULL if they have not been surveyed.
+ */
+SBDPD_API const struct sbdpd_emissions *sbdpd_learner_emissions(const struct sbdpd_learner *learner,
+								int after);
 
 /**
  * sbdpd_learner_profile() - the coefficients so far, with a record of the signal they suit

@@ -7,6 +7,7 @@
 #include <sbdpd/measure.h>
 #include <sbdpd/radio.h>
 
+struct sbdpd_emissions;
 struct sbdpd_meter;
 struct sbdpd_reading;
 
@@ -60,6 +61,15 @@ SBDPD_API void sbdpd_meter_free(struct sbdpd_meter *meter);
  * Return: 0, or a negative errno value as sbdpd_learner_step() gives it.
  */
 SBDPD_API int sbdpd_meter_measure(struct sbdpd_meter *meter, uint32_t mask);
+
+/**
+ * sbdpd_meter_survey() - measure the whole spectrum, in slices and with no pilot
+ * @meter: the meter
+ *
+ * Return: the emissions, which the meter owns until the next survey; or NULL, with errno as
+ * sbdpd_learner_step() gives it.
+ */
+SBDPD_API const struct sbdpd_emissions *sbdpd_meter_survey(struct sbdpd_meter *meter);
 
 /**
  * sbdpd_meter_reading() - a sub-band's latest reading

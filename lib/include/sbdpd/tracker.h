@@ -23,6 +23,13 @@ SBDPD_API struct sbdpd_tracker *sbdpd_tracker_new(struct sbdpd_radio *radio,
 						  const struct sbdpd_profile *profile);
 
 /**
+ * sbdpd_tracker_set_cpu_share() - as sbdpd_learner_set_cpu_share()
+ * @tracker: the tracker
+ * @share: of one of this machine's CPUs; 0 for no bound
+ */
+SBDPD_API void sbdpd_tracker_set_cpu_share(struct sbdpd_tracker *tracker, double share);
+
+/**
  * sbdpd_tracker_free() - free a tracker, and leave the radio with its profile's coefficients
  * @tracker: the tracker, or NULL
  *
@@ -70,5 +77,14 @@ SBDPD_API const struct sbdpd_band_report *sbdpd_tracker_report(const struct sbdp
  */
 SBDPD_API const struct sbdpd_reading *sbdpd_tracker_reading(const struct sbdpd_tracker *tracker,
 							    unsigned int band);
+
+/**
+ * sbdpd_tracker_emissions() - the whole spectrum, as it was last surveyed
+ * @tracker: the tracker
+ *
+ * Return: the emissions, which the tracker owns until its next step; NULL if it tracks only spurs,
+ * or has yet to survey them.
+ */
+SBDPD_API const struct sbdpd_emissions *sbdpd_tracker_emissions(const struct sbdpd_tracker *tracker);
 
 #endif
