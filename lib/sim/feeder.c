@@ -120,7 +120,7 @@ static int attach(struct sbdpd_feeder *feeder)
 
 	if (radio < 0)
 		return radio;
-	err = sbdpd_device_get(feeder->device, &info, NULL);
+	err = sbdpd_device_get_correction(feeder->device, &info, NULL);
 	if (err)
 		return err;
 	snprintf(feeder->path, sizeof(feeder->path), "/dev/" SBDPD_SIM_PREFIX "%d", radio);
@@ -236,7 +236,7 @@ static int adopt_plan(struct sbdpd_feeder *feeder, const struct sbdpd_plan *plan
 static int follow_device(struct sbdpd_feeder *feeder, bool stream_waits)
 {
 	struct sbdpd_device_info info;
-	int err = sbdpd_device_get(feeder->device, &info, NULL);
+	int err = sbdpd_device_get_correction(feeder->device, &info, NULL);
 
 	if (!err && memcmp(&info.plan, &feeder->plan, sizeof(info.plan)) != 0)
 		err = adopt_plan(feeder, &info.plan);
