@@ -34,7 +34,7 @@ static int measure_capacity(struct sbdpd_tap *tap, struct sbdpd_device *device, 
 	if (samples > MAX_CAPACITY_SAMPLES)
 		return sbdpd_fail(EINVAL, "the tap holds at most %d samples; use shorter captures",
 				  MAX_CAPACITY_SAMPLES);
-	err = sbdpd_device_get(device, &info, NULL);
+	err = sbdpd_device_get_correction(device, &info, NULL);
 	if (err)
 		return err;
 	samples += info.block_samples > DEFAULT_BLOCK_SAMPLES ? info.block_samples :
