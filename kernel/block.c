@@ -28,6 +28,7 @@ void sbdpd_format_init(struct sbdpd_format *format, const struct sbdpd_plan *pla
 		.input_bytes = sbdpd_plan_input_values(plan) * sizeof(s16),
 		.granule_samples = 1,
 		.depth = U32_MAX,
+		.carriers_on_demand = plan->input == SBDPD_INPUT_WIDE,
 	};
 	add_lane(format, dacs, 0, format->timing.ratio);
 	for (u32 band = 0; band < SBDPD_BANDS; band++)
@@ -89,7 +90,7 @@ void sbdpd_block_free(struct sbdpd_block *block)
 }
 
 /* Empties the block and gives it to the CPU. */
-void sbdpd_block_begin(struct sbdpd_block *block)
+void sbdpd_block_begin(struct sbdpd_block *block, bool has_carriers)
 {
 	for (u32 i = 0; i < block->format->lanes; i++) {
 		const struct sbdpd_lane *lane = &block->format->lane[i];
@@ -101,6 +102,7 @@ void sbdpd_block_begin(struct sbdpd_block *block)
 	block->engine_ns = 0;
 	block->tally = (struct sbdpd_tally){};
 	block->scalar = false;
+	block->has_carriers = has_carriers;
 }
 
 static void seal_buffer(struct sbdpd_buffer *buffer, const struct sbdpd_lane *lane, u32 samples)

@@ -27,6 +27,7 @@ struct sbdpd_lane {
  * @input_bytes: input for each carrier sample
  * @granule_samples: a block's length is a multiple of this power of two
  * @depth: the most transfers that may be in flight
+ * @carriers_on_demand: they cost as much as all the rest, and serve only the reference tap
  * @lanes: entries in @lane
  * @lane: the main DAC, then the separate ones
  */
@@ -36,6 +37,7 @@ struct sbdpd_format {
 	u32 input_bytes;
 	u32 granule_samples;
 	u32 depth;
+	bool carriers_on_demand;
 	u32 lanes;
 	struct sbdpd_lane lane[SBDPD_MAX_DACS];
 };
@@ -62,6 +64,7 @@ struct sbdpd_buffer {
  * @engine_ns: the time that they took
  * @tally: what the engine met in them
  * @scalar: whether any took the scalar path
+ * @has_carriers: whether the engine fills @carriers
  * @carriers: the samples themselves, for the reference tap
  * @buffer: by lane
  */
@@ -72,6 +75,7 @@ struct sbdpd_block {
 	u64 engine_ns;
 	struct sbdpd_tally tally;
 	bool scalar;
+	bool has_carriers;
 	s16 *carriers;
 	struct sbdpd_buffer buffer[];
 };
@@ -81,7 +85,7 @@ void sbdpd_format_init(struct sbdpd_format *format, const struct sbdpd_plan *pla
 
 struct sbdpd_block *sbdpd_block_alloc(const struct sbdpd_format *format, u32 capacity);
 void sbdpd_block_free(struct sbdpd_block *block);
-void sbdpd_block_begin(struct sbdpd_block *block);
+void sbdpd_block_begin(struct sbdpd_block *block, bool has_carriers);
 void sbdpd_block_seal(struct sbdpd_block *block);
 
 #endif

@@ -83,7 +83,8 @@ void sbdpd_flow_reap(struct sbdpd_stream *stream)
 		dac_samples += record->samples * stream->format.timing.ratio;
 		sbdpd_stats_add(&sdev->stats, SBDPD_STAT_BLOCKS, 1);
 		spin_lock(&sdev->stream_lock);
-		sbdpd_tap_push(sdev, record, transfer->block->carriers);
+		if (transfer->block->has_carriers)
+			sbdpd_tap_push(sdev, record, transfer->block->carriers);
 		stream->sent_samples += record->samples;
 		spin_unlock(&sdev->stream_lock);
 	}

@@ -209,7 +209,7 @@ static void render_block(struct sbdpd_stream *stream, struct sbdpd_block *block,
 	u32 sample_bytes = stream->format.input_bytes;
 	u32 period = stream->loop->waveform_bytes / sample_bytes;
 
-	sbdpd_block_begin(block);
+	sbdpd_block_begin(block, true);
 	while (block->samples < samples) {
 		u32 from = (first + block->samples) % period;
 		u32 count = min3(samples - block->samples, period - from,

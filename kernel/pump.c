@@ -46,8 +46,10 @@ static void take_update(struct sbdpd_stream *stream)
 static bool begin_block(struct sbdpd_stream *stream)
 {
 	struct sbdpd_pump *pump = &stream->pump;
+	bool tapped;
 
 	spin_lock(&stream->sdev->stream_lock);
+	tapped = !list_empty(&stream->sdev->taps);
 	begin_record(stream);
 	pump->input_bytes = sbdpd_intake_cut(stream, &pump->record);
 	if (pump->record.samples)
@@ -61,7 +63,7 @@ static bool begin_block(struct sbdpd_stream *stream)
 			pump->input_bytes / stream->format.written_bytes);
 	pump->block = stream->blocks[pump->turn];
 	pump->turn = (pump->turn + 1) % stream->queue_blocks;
-	sbdpd_block_begin(pump->block);
+	sbdpd_block_begin(pump->block, tapped || !stream->format.carriers_on_demand);
 	return true;
 }
 

@@ -80,10 +80,11 @@ void sbdpd_renderer_append(struct sbdpd_renderer *renderer, enum sbdpd_isa isa,
 	struct sbdpd_buffers buffers = {
 		.in = renderer->input,
 		.dac = lane_end(block, 0),
-		.carriers = (void *)block->carriers + block->samples * SBDPD_CARRIER_BYTES,
 	};
 	u64 start_ns = ktime_get_ns();
 
+	if (block->has_carriers)
+		buffers.carriers = (void *)block->carriers + block->samples * SBDPD_CARRIER_BYTES;
 	for (u32 i = 1; i < format->lanes; i++)
 		buffers.separate[format->lane[i].band] = lane_end(block, i);
 	isa = sbdpd_renderer_run(renderer, isa, &buffers, samples, &block->tally);

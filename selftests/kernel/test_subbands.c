@@ -320,6 +320,42 @@ TEST_F(input, a_loop_with_a_long_memory_has_no_seam)
 			    output.data + output.size - 2 * lap_bytes, lap_bytes));
 }
 
+TEST_F(input, a_tap_that_opens_late_gets_the_carriers_that_the_engine_used)
+{
+	const struct sbdpd_plan *plan = &self->plan;
+	struct sbdpd_correction *correction = correction_for(plan, false, 1);
+	struct sbdpd_predistorter *model = model_of(plan, correction);
+	struct bytes output = {}, wanted = {}, carriers = {};
+	struct sbdpd_reference reference;
+	struct sbdpd_sender *sender;
+	struct sbdpd_tap *tap = NULL;
+	int dac = dac_open();
+
+	set_up(self->device, plan, correction);
+	sender = sender_open(self->device);
+	bytes_append(&carriers, NULL, 3 * BLOCK_BYTES);
+	bytes_append(&wanted, NULL, 3 * DAC_BLOCK_BYTES);
+	for (uint32_t block = 0; block < 3; block++) {
+		int16_t *input = (int16_t *)noise(input_bytes(plan, BLOCK_SAMPLES), block).data;
+
+		ASSERT_OK(sbdpd_sender_write(sender, input, written_samples(plan, BLOCK_SAMPLES)));
+		WAIT_UNTIL(blocks_made(self->device) > block);
+		tap = tap ?: tap_open(self->device, 4 * BLOCK_SAMPLES);
+		sbdpd_predistorter_run(model, &(struct sbdpd_buffers){
+			.in = input, .dac = (int16_t *)(wanted.data + block * DAC_BLOCK_BYTES),
+			.carriers = (int16_t *)(carriers.data + block * BLOCK_BYTES),
+		}, BLOCK_SAMPLES);
+	}
+	dac_read(dac, &output, wanted.size);
+	check_same(output, wanted);
+	for (size_t block = plan->input == SBDPD_INPUT_WIDE; block < 3; block++) {
+		reference = tap_next(tap);
+		ASSERT_EQ(reference.sample, block * BLOCK_SAMPLES);
+		ASSERT_FALSE(memcmp(reference.carriers, carriers.data + block * BLOCK_BYTES,
+				    BLOCK_BYTES));
+	}
+}
+
 TEST_F(input, the_kernel_times_it)
 {
 	struct sbdpd_kernel_speed speed;
