@@ -8,6 +8,7 @@
 small_plan="--rate 7.68M --carrier-rate 480k --f1 750k --f2 -750k --bw1 270k --bw2 270k
 	--block 256 --queue 4"
 amplifier=cubic
+here=$(realpath "$(dirname "$0")")
 simulator='' sender='' other=''
 
 # await DESCRIPTION COMMAND...
@@ -84,20 +85,29 @@ shows() {
 	sbdpd show --json | tr -d ' ' | grep -F -e "$1" >/dev/null
 }
 
-# record OFFSET_HZ: 10 ms of the receiver on standard output, straight from its IIO device.
+# record OFFSET_HZ [RATE_HZ GAIN_DB]: 10 ms of the receiver on standard output, straight from its
+# IIO device.
 record() {
 	node=$(grep -lx sbdpd-sim0-rx /sys/bus/iio/devices/*/name)
 	node=${node%/name}
 	# A reader that was killed has left it enabled.
 	echo 0 >"$node/buffer/enable"
 	echo $((2000000000 + $1)) >"$node/out_altvoltage0_RX_LO_frequency"
-	echo 960000 >"$node/in_voltage_sampling_frequency"
+	echo "${2:-960000}" >"$node/in_voltage_sampling_frequency"
+	echo "${3:-0}" >"$node/in_voltage_hardwaregain"
 	echo 1 >"$node/scan_elements/in_voltage0_en"
 	echo 1 >"$node/scan_elements/in_voltage1_en"
-	echo 16384 >"$node/buffer/length"
+	echo $((${2:-960000} / 50)) >"$node/buffer/length"
 	echo 1 >"$node/buffer/enable"
-	head -c 38400 "/dev/${node##*/}"
+	head -c $((${2:-960000} / 25)) "/dev/${node##*/}"
 	echo 0 >"$node/buffer/enable"
+	echo 0 >"$node/in_voltage_hardwaregain"
+}
+
+# record_all FILE: all of the small plan's band. The carriers need less gain than a spur does.
+record_all() {
+	settle
+	record 0 7680000 -20 >"$1"
 }
 
 # levels OFFSET_HZ...: the plain power at each in dB, which owes nothing to the learner.

@@ -4,7 +4,6 @@
 # shellcheck disable=SC2119 # The helpers' options are optional.
 # shellcheck source=selftests/kernel/radio.sh
 . "$(dirname "$0")/radio.sh"
-here=$(realpath "$(dirname "$0")")
 
 # refused TEXT ARGUMENTS...: one message, and a failure.
 refused() {

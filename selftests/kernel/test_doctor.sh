@@ -234,8 +234,25 @@ a_signal_leaves_the_device_as_it_was() {
 	state | cmp - before
 }
 
+one_carrier_lends_its_channel_to_two() {
+	fresh_device --rate 7.68M --carrier-rate 960k --f1 240k --bw1 900k --block 256 --queue 4
+	simulate
+	state >before
+	# shellcheck disable=SC2086
+	examine 0 $transmit
+	is_sound_but_for leakage
+	state | cmp - before
+
+	sbdpd load --quiet "$here/one-carrier.json"
+	state >before
+	# shellcheck disable=SC2086
+	examine 4 $transmit
+	says "plan pass -" "dac pass -" "capture unchecked -"
+	state | cmp - before
+}
+
 ktap_run a_device_that_is_missing_is_explained looking_sends_and_changes_nothing \
 	headroom_is_judged_at_the_planned_rate a_sound_radio_passes_and_is_left_as_it_was \
 	faults_of_the_feedback_are_named a_long_delay_is_named_and_bracketed \
 	faults_of_the_dac_are_named a_running_stream_is_watched_without_transmitting \
-	a_signal_leaves_the_device_as_it_was
+	a_signal_leaves_the_device_as_it_was one_carrier_lends_its_channel_to_two

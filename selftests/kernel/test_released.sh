@@ -5,7 +5,7 @@
 # shellcheck disable=SC2119 # The helpers' options are optional.
 # shellcheck source=selftests/kernel/radio.sh
 . "$(dirname "$0")/radio.sh"
-released=$(realpath "$(dirname "$0")")/released
+released=$here/released
 # shellcheck source=selftests/released/facts.sh
 . "$released/facts.sh"
 

@@ -40,3 +40,20 @@ make_workload() {
 	sbdpd apply -q "${inputs[@]}" --profile profile.json -o - >expected.raw
 	[[ -s expected.raw ]]
 }
+
+# Prints a script for a guest: standard input, in /share and with the helpers of radio.sh.
+radio_script() {
+	echo 'set -e; cd /share; fail() { echo "$*"; exit 1; }'
+	sed '/ktap\.sh/d' "$top/selftests/kernel/radio.sh"
+	cat
+}
+
+# expect_emission_fall DB BEFORE AFTER RATE_HZ CENTRE_HZ:WIDTH_HZ...: between two recordings.
+expect_emission_fall() {
+	local before after
+
+	before=$(/usr/bin/python3 "$top/selftests/system/emission.py" "$2" "${@:4}") || return
+	after=$(/usr/bin/python3 "$top/selftests/system/emission.py" "$3" "${@:4}") || return
+	echo "the worst emission goes from $before to $after dBc"
+	awk "BEGIN { exit !($before - ($after) >= $1) }"
+}

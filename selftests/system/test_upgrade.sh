@@ -22,12 +22,7 @@ build_release() {
 # guest [OPTION]...: runs standard input with radio.sh's helpers, and with 0.1.0's command as "old".
 guest() {
 	cp "$top/selftests/kernel/one-carrier.json" "$old"/build/modules/local/kernel/{,sim/}*.ko .
-	{
-		echo "set -e; cd /share; old() { '$old/build/sbdpd' \"\$@\"; }"
-		sed '/ktap\.sh/d' "$top/selftests/kernel/radio.sh"
-		echo 'fail() { echo "$*"; exit 1; }'
-		cat
-	} >guest.sh
+	cat <(echo "old() { '$old/build/sbdpd' \"\$@\"; }") - | radio_script >guest.sh
 	vm --kernel 6.12 --share . --with "$old/build/sbdpd" "$@" -- 'sh /share/guest.sh'
 }
 

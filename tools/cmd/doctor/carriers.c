@@ -61,16 +61,46 @@ static int start_thread(struct doctor_carriers *carriers)
 	return code;
 }
 
+/* The feedback is checked on a spur, so two carriers share the channel of a plan that has one. */
+static struct sbdpd_plan choose_plan(struct doctor *doctor)
+{
+	const struct sbdpd_plan *own = &doctor->info.plan;
+	int32_t offset_hz = own->offset_hz[0], apart_hz = (int32_t)(own->width_hz[0] / 8 * 3);
+	struct sbdpd_plan pair = {
+		.dac_rate_hz = own->dac_rate_hz, .carrier_rate_hz = own->carrier_rate_hz,
+		.offset_hz = { offset_hz + apart_hz, offset_hz - apart_hz },
+		.width_hz = { own->width_hz[0] / 4, own->width_hz[0] / 4 },
+	};
+
+	/* Another plan clears the correction, which must never hang on this program's survival. */
+	doctor->stand_in = sbdpd_plan_carriers(own) == 1 &&
+			   !sbdpd_correction_subbands(doctor->correction) &&
+			   !sbdpd_plan_check(&pair, 0) && sbdpd_plan_bands(&pair) &&
+			   !sbdpd_device_set(doctor->live.device,
+					     &(struct sbdpd_device_change){ .plan = &pair }, NULL);
+	return doctor->stand_in ? pair : *own;
+}
+
+static void restore_plan(struct doctor *doctor)
+{
+	struct sbdpd_device_change change = { .plan = &doctor->info.plan };
+
+	if (doctor->stand_in && sbdpd_device_set_correction(doctor->live.device, doctor->correction,
+							    &change, NULL, NULL))
+		cli_warn("the plan is still that of the test carriers: %s", sbdpd_last_error());
+	doctor->stand_in = false;
+}
+
 static bool launch(struct doctor *doctor, struct doctor_carriers *carriers)
 {
 	struct sbdpd_test_carrier test = SBDPD_TEST_CARRIER_DEFAULTS;
-	const struct sbdpd_plan *plan = &doctor->info.plan;
-	size_t scale = sbdpd_plan_is_composite(plan) ? sbdpd_plan_timing(plan).ratio : 1;
+	struct sbdpd_plan plan = choose_plan(doctor);
+	size_t scale = sbdpd_plan_is_composite(&plan) ? sbdpd_plan_timing(&plan).ratio : 1;
 	ssize_t samples;
 	int code;
 
 	test.level_dbfs = doctor->level_dbfs;
-	samples = sbdpd_test_input(&carriers->waveform, plan, &test);
+	samples = sbdpd_test_input(&carriers->waveform, &plan, &test);
 	if (samples > 0)
 		carriers->sender = sbdpd_sender_open(doctor->live.device);
 	if (!carriers->sender) {
@@ -78,7 +108,7 @@ static bool launch(struct doctor *doctor, struct doctor_carriers *carriers)
 				  "start your own stream first");
 		return false;
 	}
-	carriers->stride = sbdpd_plan_input_values(plan) / scale;
+	carriers->stride = sbdpd_plan_input_values(&plan) / scale;
 	carriers->length = samples * scale;
 	carriers->block = doctor->info.block_samples * scale;
 	code = start_thread(carriers);
@@ -100,12 +130,13 @@ struct doctor_carriers *doctor_carriers_start(struct doctor *doctor)
 	}
 	if (launch(doctor, carriers))
 		return carriers;
+	restore_plan(doctor);
 	free(carriers->waveform);
 	free(carriers);
 	return NULL;
 }
 
-void doctor_carriers_stop(struct doctor_carriers *carriers)
+void doctor_carriers_stop(struct doctor *doctor, struct doctor_carriers *carriers)
 {
 	if (!carriers)
 		return;
@@ -114,6 +145,7 @@ void doctor_carriers_stop(struct doctor_carriers *carriers)
 		pthread_kill(carriers->thread, NUDGE);
 		usleep(NUDGE_US);
 	}
+	restore_plan(doctor);
 	free(carriers->waveform);
 	free(carriers);
 }

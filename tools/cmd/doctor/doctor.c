@@ -43,7 +43,7 @@ static void check_stream(struct doctor *doctor)
 		doctor_check_counters(doctor);
 	}
 	doctor_close_receiver(doctor);
-	doctor_carriers_stop(carriers);
+	doctor_carriers_stop(doctor, carriers);
 }
 
 static void check_all(struct doctor *doctor)
@@ -95,6 +95,8 @@ CLI_COMMAND(doctor,
 		"It transmits only with --transmit, and then also checks the DAC, the captures, "
 		"the feedback's level and the loop's delay. Put a dummy load on the amplifier "
 		"first. The device and the receiver are left as they were.\n"
+		"The feedback is checked on a spur. With a plan of one carrier, two test carriers "
+		"share its channel, which needs a device with no stream and no coefficients.\n"
 		"Leakage shows only with the coupler unplugged. Unplug it after a run that "
 		"passes, and run again with --unplugged and the gain that was reported.\n"
 		"The exit status is 3 if a check failed, and otherwise 4 if one that was asked "

@@ -55,6 +55,7 @@ struct finding {
  * @info: the device's state at the start
  * @correction: its correction then
  * @stats: its counters then
+ * @stand_in: the device has a plan of two test carriers in place of its own, of one
  * @engine_isa: the &enum sbdpd_isa that softirq can take, or scalar if that is not known
  * @core_share: the share of a core that the plan takes, or NAN
  * @tx_lo_hz: the transmitter's LO, or 0
@@ -70,6 +71,7 @@ struct doctor {
 	struct sbdpd_device_info info;
 	struct sbdpd_correction *correction;
 	struct sbdpd_device_stats stats;
+	bool stand_in;
 	unsigned int engine_isa;
 	double core_share;
 	double tx_lo_hz;
@@ -117,7 +119,7 @@ void doctor_check_headroom(struct doctor *doctor);
 /* carriers.c: streams test carriers until they are stopped, or a signal comes. */
 struct doctor_carriers;
 struct doctor_carriers *doctor_carriers_start(struct doctor *doctor);
-void doctor_carriers_stop(struct doctor_carriers *carriers);
+void doctor_carriers_stop(struct doctor *doctor, struct doctor_carriers *carriers);
 
 /* dac.c: watches the stream for a moment; and later, its counters again. */
 void doctor_check_dac(struct doctor *doctor);

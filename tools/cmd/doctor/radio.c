@@ -122,6 +122,12 @@ void doctor_check_radio(struct doctor *doctor)
 			       "another program is using the feedback");
 		return;
 	}
+	if (sbdpd_plan_carriers(&doctor->info.plan) == 1 && !doctor->stand_in) {
+		doctor_unknown(doctor, CHECK_CAPTURE,
+			       "try sbdpd measure; or stop the stream, save the profile, and set a plan anew",
+			       "one carrier has no spur, and test carriers cannot take its place now");
+		return;
+	}
 	doctor->checkup = take_checkup(doctor, max_delay_s);
 	if (doctor->checkup)
 		doctor_judge_checkup(doctor, may_be_late(doctor->checkup) &&
