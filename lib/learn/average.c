@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "core/error.h"
 #include "learn/average.h"
 #include "learn/weights.h"
 
@@ -18,24 +20,52 @@
 /* The gain's variation is believed once the pilots' signal-to-noise ratios add up to this. */
 #define COMPRESSION_SNR	3000
 
+void sbdpd_average_release(struct sbdpd_average *average)
+{
+	free(average->gram);
+	memset(average, 0, sizeof(*average));
+}
+
+/* What is known of the loop outlasts a change of the basis. */
+static int match_shape(struct sbdpd_average *average, const struct sbdpd_equations *eq)
+{
+	struct sbdpd_shape shape = eq->signal->columns.shape;
+	double complex *gram;
+
+	if (!memcmp(&shape, &average->shape, sizeof(shape)))
+		return 0;
+	gram = calloc(eq->size * eq->size, sizeof(*gram));
+	if (!gram)
+		return sbdpd_no_memory();
+	free(average->gram);
+	average->gram = gram;
+	average->shape = shape;
+	average->captures = 0;
+	return 0;
+}
+
 static void match_scale(struct sbdpd_average *average, const struct sbdpd_equations *eq)
 {
 	const struct sbdpd_baseband *reference = eq->signal->reference;
-	struct sbdpd_shape shape = eq->signal->columns.shape;
+	struct sbdpd_growth peaks = {
+		sqrt(average->near_scale / reference->near_scale),
+		sqrt(average->far_scale / reference->far_scale),
+		(average->near_scale + average->far_scale) /
+		(reference->near_scale + reference->far_scale),
+	};
 	double growth[SBDPD_MAX_WEIGHTS];
 
-	if (memcmp(&shape, &average->shape, sizeof(shape)))
-		memset(average, 0, sizeof(*average));
-	for (size_t i = 0; i < eq->size; i++)
-		growth[i] = sbdpd_weight_growth(eq->band, (unsigned int)(i % shape.terms),
-						sqrt(average->near_scale / reference->near_scale),
-						sqrt(average->far_scale / reference->far_scale));
+	for (unsigned int i = 0; i < eq->size; i++) {
+		struct sbdpd_basis_term term = sbdpd_shape_term(average->shape,
+								i % average->shape.terms);
+
+		growth[i] = sbdpd_weight_growth(eq->band, &term, &peaks);
+	}
 	for (size_t i = 0; i < eq->size; i++) {
 		average->target[i] *= growth[i];
 		for (size_t j = 0; j < eq->size; j++)
 			average->gram[i * eq->size + j] *= growth[i] * growth[j];
 	}
-	average->shape = shape;
 	average->near_scale = reference->near_scale;
 	average->far_scale = reference->far_scale;
 }
@@ -93,7 +123,7 @@ int sbdpd_average_add(struct sbdpd_average *average, const struct sbdpd_equation
 	double complex target[SBDPD_MAX_WEIGHTS];
 	const double complex *gram = eq->signal->columns.gram;
 	double variance, innovation, bias, old_bias, old_variance = 0, k = 0;
-	int err = sbdpd_equations_solve(eq, space, alone);
+	int err = sbdpd_equations_solve(eq, space, alone) ?: match_shape(average, eq);
 
 	if (err)
 		return err;

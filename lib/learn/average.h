@@ -30,7 +30,7 @@ struct sbdpd_average {
 	struct sbdpd_shape shape;
 	double near_scale;
 	double far_scale;
-	double complex gram[SBDPD_MAX_WEIGHTS * SBDPD_MAX_WEIGHTS];
+	double complex *gram;
 	double complex target[SBDPD_MAX_WEIGHTS];
 	double captures;
 	double bias;
@@ -39,6 +39,9 @@ struct sbdpd_average {
 	double complex compression[SBDPD_GAIN_TERMS];
 	double compression_snr;
 };
+
+/* Leaves @average with no captures. */
+void sbdpd_average_release(struct sbdpd_average *average);
 
 /* Both return 0, -EDOM or -ENOMEM. */
 

@@ -2,13 +2,11 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "core/error.h"
 #include "learn/bands.h"
 #include "learn/options.h"
 #include "learn/peaks.h"
-#include "learn/views.h"
 
 int sbdpd_bands_init(struct sbdpd_bands *bands, struct sbdpd_radio *radio,
 		     const struct sbdpd_learn_options *options, bool watch)
@@ -22,8 +20,9 @@ int sbdpd_bands_init(struct sbdpd_bands *bands, struct sbdpd_radio *radio,
 		*o = *options;
 	err = sbdpd_options_settle(o, plan) ?:
 	      sbdpd_probe_init(&bands->probe, radio, limits, o->capture_s) ?:
-	      sbdpd_radio_get_correction(radio, &bands->correction) ?:
-	      sbdpd_views_admit(o->flags, &bands->correction);
+	      sbdpd_radio_get_correction(radio, &bands->correction);
+	if (!err && !(o->flags & SBDPD_LEARN_ANY_TERMS))
+		err = sbdpd_correction_get_coeffs(&bands->correction, &(struct sbdpd_coeffs){ 0 });
 	bands->watched = watch && limits ? sbdpd_plan_bands(plan) & ~o->mask : 0;
 	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++) {
 		if (!((o->mask | bands->watched) >> band & 1))
@@ -39,6 +38,7 @@ int sbdpd_bands_init(struct sbdpd_bands *bands, struct sbdpd_radio *radio,
 
 void sbdpd_bands_release(struct sbdpd_bands *bands)
 {
+	sbdpd_bands_forget(bands);
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		free(bands->state[band]);
 }
@@ -50,7 +50,7 @@ void sbdpd_bands_forget(struct sbdpd_bands *bands)
 
 		if (!state)
 			continue;
-		memset(&state->model.average, 0, sizeof(state->model.average));
+		sbdpd_average_release(&state->model.average);
 		sbdpd_guard_reset(&state->guard);
 	}
 }
@@ -68,10 +68,8 @@ void sbdpd_bands_take_over(struct sbdpd_bands *bands, const struct sbdpd_profile
 			state->model.prior = *gram;
 		else
 			sbdpd_prior_assume(&state->model.prior, bands->probe.plan, band);
-		if (!bands->options.order && !bands->options.limits)
-			state->model.size.order = size.order;
-		if (!bands->options.taps)
-			state->model.size.taps = size.taps;
+		state->model.size = sbdpd_options_resume(&bands->options, bands->probe.plan, band,
+							 size);
 	}
 }
 

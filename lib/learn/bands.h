@@ -6,7 +6,6 @@
 #include "learn/fit.h"
 #include "learn/judge.h"
 #include "learn/probe.h"
-#include "learn/weights.h"
 
 /**
  * struct sbdpd_band_state - one sub-band that is being learnt

@@ -237,6 +237,8 @@ int sbdpd_baseband_init(struct sbdpd_baseband *reference, const struct sbdpd_pla
 		.count = count,
 		.near_scale = pow(peak[info.near] / (double)SBDPD_FULL_SCALE, 2),
 		.far_scale = pow(peak[!info.near] / (double)SBDPD_FULL_SCALE, 2),
+		.samples_per_width = info.working_rate_hz /
+				     fmax(plan->width_hz[0], plan->width_hz[1]),
 	};
 	err = raise_carriers(&reference->stats, plan, capture, info.oversampling, x);
 	reference->u = info.near ? x[1] : x[0];

@@ -69,6 +69,7 @@ struct sbdpd_carrier_stats {
  * @b: the far carrier's
  * @near_scale: the near carrier's power at @a = 1
  * @far_scale: the far carrier's at @b = 1
+ * @samples_per_width: working samples in 1 / W, which S's time constants go by
  * @stats: how strong the carriers are
  */
 struct sbdpd_baseband {
@@ -79,6 +80,7 @@ struct sbdpd_baseband {
 	float *b;
 	double near_scale;
 	double far_scale;
+	double samples_per_width;
 	struct sbdpd_carrier_stats stats;
 };
 

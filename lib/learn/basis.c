@@ -24,18 +24,19 @@ double sbdpd_paper_factor(unsigned int k, unsigned int i, unsigned int j)
 }
 
 struct sbdpd_subspace sbdpd_subspace(struct sbdpd_shape shape, enum sbdpd_basis basis,
-				     unsigned int band, unsigned int order, unsigned int taps,
-				     double balance)
+				     unsigned int band, struct sbdpd_size size, double balance)
 {
-	struct sbdpd_subspace space = { .shape = shape, .taps = taps };
+	struct sbdpd_subspace space = { .shape = shape, .taps = size.taps };
+	struct sbdpd_shape used = sbdpd_shape_of(size, band);
 
-	for (unsigned int term = 0; term < sbdpd_terms(band, order); term++) {
-		unsigned int i, j;
+	for (unsigned int n = 0; n < used.terms; n++) {
+		struct sbdpd_basis_term t = sbdpd_shape_term(used, n);
+		unsigned int i = t.near_power / 2, j = t.far_power / 2;
+		int term = sbdpd_shape_find(shape, &t);
 
-		sbdpd_term_powers(term, &i, &j);
-		space.function[term] = term;
+		space.function[term] = space.functions;
 		space.share[term] = 1;
-		if (basis == SBDPD_BASIS_PAPER) {
+		if (basis == SBDPD_BASIS_PAPER && n < sbdpd_shape_even(used)) {
 			space.function[term] = i + j;
 			space.share[term] = sbdpd_paper_factor(SBDPD_BAND_K(band), i, j) *
 					    pow(balance, j);
@@ -45,14 +46,15 @@ struct sbdpd_subspace sbdpd_subspace(struct sbdpd_shape shape, enum sbdpd_basis 
 	return space;
 }
 
-/* The mean over the unit square of one term times another. */
-static double square_mean(unsigned int first, unsigned int second)
+/* The mean of one term times another, with a, b and each S anywhere between 0 and 1. */
+static double square_mean(const struct sbdpd_basis_term *x, const struct sbdpd_basis_term *y)
 {
-	unsigned int i[2], j[2];
+	double smoothed = (x->smoothing ? 0.5 : 1) * (y->smoothing ? 0.5 : 1);
 
-	sbdpd_term_powers(first, &i[0], &j[0]);
-	sbdpd_term_powers(second, &i[1], &j[1]);
-	return 1.0 / ((i[0] + i[1] + 1) * (j[0] + j[1] + 1));
+	if (x->smoothing && x->smoothing == y->smoothing)
+		smoothed = 1 / 3.0;
+	return 4 * smoothed /
+	       ((x->near_power + y->near_power + 2) * (x->far_power + y->far_power + 2));
 }
 
 static size_t place(const struct sbdpd_subspace *space, size_t weight)
@@ -66,14 +68,17 @@ void sbdpd_subspace_gram(const struct sbdpd_subspace *space, const double comple
 {
 	size_t all = sbdpd_shape_size(space->shape), size = (size_t)space->taps * space->functions;
 	unsigned int terms = space->shape.terms, used = space->taps * terms;
+	struct sbdpd_basis_term term[SBDPD_TAP_FUNCTIONS];
 
+	for (unsigned int i = 0; i < terms; i++)
+		term[i] = sbdpd_shape_term(space->shape, i);
 	memset(out, 0, size * size * sizeof(*out));
 	for (unsigned int i = 0; i < used; i++) {
 		for (unsigned int j = 0; j < used; j++) {
 			double complex entry = gram[i * all + j];
 
 			if (i / terms == j / terms)
-				entry += penalty * square_mean(i % terms, j % terms);
+				entry += penalty * square_mean(&term[i % terms], &term[j % terms]);
 			out[place(space, i) * size + place(space, j)] +=
 				space->share[i % terms] * space->share[j % terms] * entry;
 		}

@@ -19,8 +19,8 @@ struct sbdpd_subspace {
 	struct sbdpd_shape shape;
 	unsigned int taps;
 	unsigned int functions;
-	unsigned int function[SBDPD_MAX_TERMS];
-	double share[SBDPD_MAX_TERMS];
+	unsigned int function[SBDPD_TAP_FUNCTIONS];
+	double share[SBDPD_TAP_FUNCTIONS];
 };
 
 /* The paper's factor for a^i b^j in sub-band im(2k+1), with the carriers as they are sent. */
@@ -28,8 +28,7 @@ double sbdpd_paper_factor(unsigned int k, unsigned int i, unsigned int j);
 
 /* @balance is the far carrier's power over the near one's when a = b. */
 struct sbdpd_subspace sbdpd_subspace(struct sbdpd_shape shape, enum sbdpd_basis basis,
-				     unsigned int band, unsigned int order, unsigned int taps,
-				     double balance);
+				     unsigned int band, struct sbdpd_size size, double balance);
 
 /*
  * The lower triangle of the functions' Gram matrix, from that of all the weights. @penalty

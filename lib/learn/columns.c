@@ -13,16 +13,6 @@
 #define DELAY_GROUPS	256
 #define DELAY_STEP	0.25
 
-void sbdpd_term_powers(unsigned int term, unsigned int *i, unsigned int *j)
-{
-	unsigned int degree = 0;
-
-	while (sbdpd_term(degree + 1, 0) <= term)
-		degree++;
-	*j = term - sbdpd_term(degree, 0);
-	*i = degree - *j;
-}
-
 void sbdpd_monomials(double a, double b, unsigned int terms, double *value)
 {
 	value[0] = 1;
@@ -79,20 +69,42 @@ void sbdpd_columns_to_time(struct sbdpd_columns *c, const float complex *spectru
 	sbdpd_fft_inverse(c->fft, c->time, c->time);
 }
 
-void sbdpd_columns_expand(struct sbdpd_columns *c, const struct sbdpd_baseband *reference,
-			  const float complex *x, unsigned int terms, float complex *spectra)
+/* Multiplies the stretch by S, which has run since the reference's start as the engine's does. */
+static void apply_smoothing(struct sbdpd_columns *c, const struct sbdpd_baseband *reference,
+			    unsigned int smoothing)
 {
-	for (unsigned int term = 0; term < terms; term++) {
-		unsigned int i, j;
+	double tau = sbdpd_smoothing_tenths(smoothing) * reference->samples_per_width / 10;
+	double scale = reference->near_scale + reference->far_scale;
+	double s = (reference->stats.power[0] + reference->stats.power[1]) / scale;
+	double near = reference->near_scale / scale, share = 1 / (tau + 1);
 
-		sbdpd_term_powers(term, &i, &j);
+	for (size_t n = 0; n < c->first + c->count; n++) {
+		/* The offset keeps silence from reaching numbers that are slow to work with. */
+		s += share * (near * reference->a[n] + (1 - near) * reference->b[n] + 1e-12 - s);
+		if (n >= c->first)
+			c->time[n - c->first] *= (float)s;
+	}
+}
+
+void sbdpd_columns_expand(struct sbdpd_columns *c, const struct sbdpd_baseband *reference,
+			  const float complex *x, struct sbdpd_shape shape, float complex *spectra)
+{
+	for (unsigned int term = 0; term < shape.terms; term++) {
+		struct sbdpd_basis_term t = sbdpd_shape_term(shape, term);
+		unsigned int i = t.near_power / 2, j = t.far_power / 2;
+
 		for (size_t n = c->first; n < c->first + c->count; n++) {
-			float envelope = 1;
+			float a = reference->a[n], b = reference->b[n], envelope = 1;
 
+			if ((t.near_power | t.far_power) & 1)
+				envelope = sqrtf((t.near_power & 1 ? a : 1) *
+						 (t.far_power & 1 ? b : 1));
 			for (unsigned int k = 0; k < i + j; k++)
-				envelope *= k < i ? reference->a[n] : reference->b[n];
+				envelope *= k < i ? a : b;
 			c->time[n - c->first] = envelope * x[n];
 		}
+		if (t.smoothing)
+			apply_smoothing(c, reference, t.smoothing);
 		sbdpd_columns_taper(c);
 		sbdpd_columns_to_spectrum(c, spectra + term * c->bins);
 	}
@@ -107,46 +119,6 @@ double complex sbdpd_columns_dot(const struct sbdpd_columns *c, const float comp
 	for (size_t k = 0; k < c->bins; k++)
 		sum += conj(x[k]) * (double complex)y[k];
 	return sum;
-}
-
-/* An entry depends on its two taps only through their distance. */
-static void make_gram(struct sbdpd_columns *c)
-{
-	size_t size = sbdpd_shape_size(c->shape), terms = c->shape.terms;
-
-	for (size_t j = 0; j < terms; j++) {
-		memcpy(c->time, c->term + j * c->bins, c->bins * sizeof(*c->time));
-		for (size_t lag = 0; lag < c->shape.taps; lag++) {
-			for (size_t k = 0; k < c->bins && lag; k++)
-				c->time[k] *= c->unit_delay[k];
-			for (size_t i = 0; i < (lag ? terms : j + 1); i++) {
-				double complex sum;
-
-				sum = sbdpd_columns_dot(c, c->term + i * c->bins, c->time);
-				for (size_t t = 0; t + lag < c->shape.taps; t++) {
-					size_t row = t * terms + i, column = (t + lag) * terms + j;
-
-					c->gram[row * size + column] = sum;
-					c->gram[column * size + row] = conj(sum);
-				}
-			}
-		}
-	}
-}
-
-void sbdpd_gram_excitation(const double complex *gram, struct sbdpd_shape shape,
-			   double excitation[SBDPD_EXCITATIONS])
-{
-	size_t size = sbdpd_shape_size(shape);
-
-	for (size_t i = 0; i < SBDPD_EXCITATIONS; i++) {
-		size_t j = i < 2 ? i + 1 : shape.terms;
-
-		excitation[i] = 1;
-		if (i < 2 ? j < shape.terms : j < size)
-			excitation[i] -= pow(cabs(gram[j]), 2) /
-					 creal(gram[0] * gram[j * size + j]);
-	}
 }
 
 /* Columns that coincide differ only by rounding, which must not pass for something to fit. */
@@ -166,6 +138,7 @@ int sbdpd_columns_init(struct sbdpd_columns *c, const struct sbdpd_baseband *ref
 		       double width)
 {
 	size_t weights = sbdpd_shape_size(c->shape);
+	int err;
 
 	c->size = sbdpd_fft_fast_size(c->count);
 	c->bins = 2 * (size_t)(width / 2 * (double)c->size) + 1;
@@ -182,10 +155,11 @@ int sbdpd_columns_init(struct sbdpd_columns *c, const struct sbdpd_baseband *ref
 	for (size_t k = 0; k < c->bins; k++)
 		c->unit_delay[k] = 1;
 	sbdpd_columns_delay(c, c->unit_delay, 1);
-	sbdpd_columns_expand(c, reference, reference->u, c->shape.terms, c->term);
-	make_gram(c);
-	load_diagonal(c);
-	return 0;
+	sbdpd_columns_expand(c, reference, reference->u, c->shape, c->term);
+	err = sbdpd_gram_make(c->gram, c->shape, c->term, c->unit_delay, c->bins);
+	if (!err)
+		load_diagonal(c);
+	return err;
 }
 
 void sbdpd_columns_release(struct sbdpd_columns *c)
@@ -228,16 +202,6 @@ void sbdpd_columns_add(struct sbdpd_columns *c, const double complex *weights,
 	}
 	for (size_t k = 0; k < c->bins; k++)
 		spectrum[k] += c->time[k];
-}
-
-double sbdpd_gram_power(const double complex *gram, size_t size, const double complex *weights)
-{
-	double complex sum = 0;
-
-	for (size_t i = 0; i < size; i++)
-		for (size_t j = 0; j < size; j++)
-			sum += conj(weights[i]) * gram[i * size + j] * weights[j];
-	return fmax(creal(sum), 0);
 }
 
 void sbdpd_columns_delay(const struct sbdpd_columns *c, float complex *spectrum,

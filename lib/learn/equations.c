@@ -37,7 +37,7 @@ struct sbdpd_subspace sbdpd_equations_subspace(const struct sbdpd_equations *eq,
 {
 	const struct sbdpd_baseband *reference = eq->signal->reference;
 
-	return sbdpd_subspace(eq->signal->columns.shape, basis, eq->band, size.order, size.taps,
+	return sbdpd_subspace(eq->signal->columns.shape, basis, eq->band, size,
 			      reference->far_scale / reference->near_scale);
 }
 

@@ -5,17 +5,6 @@
 #include "learn/order.h"
 #include "learn/rules.h"
 
-/* Returns the order, 0 for off, or a negative errno value. */
-static int choose_order(struct sbdpd_model *model, const struct sbdpd_equations *eq,
-			unsigned int now, const struct sbdpd_learn_options *options)
-{
-	int err = now ? sbdpd_grow(&model->size, eq, options) : 0;
-
-	if (err || !options->limits)
-		return err ?: (int)model->size.order;
-	return sbdpd_order_for_limits(model->size, now, eq, options);
-}
-
 static int solve(struct sbdpd_solution *solution, struct sbdpd_model *model,
 		 const struct sbdpd_equations *eq, const struct sbdpd_learn_options *options)
 {
@@ -29,15 +18,17 @@ static int solve(struct sbdpd_solution *solution, struct sbdpd_model *model,
 }
 
 static int learn(struct sbdpd_solution *solution, struct sbdpd_model *model,
-		 const struct sbdpd_equations *eq, unsigned int now,
+		 const struct sbdpd_equations *eq, struct sbdpd_size now,
 		 const struct sbdpd_learn_options *options)
 {
-	int order = choose_order(model, eq, now, options);
+	int err;
 
-	solution->outcome = order ? SBDPD_OUTCOME_LEARNT : SBDPD_OUTCOME_WITHIN_LIMITS;
-	if (order <= 0)
-		return order;
-	solution->size = (struct sbdpd_size){ (unsigned int)order, model->size.taps };
+	solution->size = model->size;
+	err = options->limits ? sbdpd_size_for_limits(&solution->size, now, eq, options) : 0;
+	solution->outcome = solution->size.order ? SBDPD_OUTCOME_LEARNT :
+						   SBDPD_OUTCOME_WITHIN_LIMITS;
+	if (err || !solution->size.order)
+		return err;
 	sbdpd_prior_add(&model->prior, eq, solution->size);
 	return solve(solution, model, eq, options);
 }
@@ -47,7 +38,9 @@ static int keep_to_prior(struct sbdpd_solution *solution, const struct sbdpd_mod
 			 const struct sbdpd_equations *eq, struct sbdpd_size now,
 			 enum sbdpd_basis basis)
 {
-	struct sbdpd_subspace space = sbdpd_equations_subspace(eq, basis, now);
+	struct sbdpd_size known = { .order = now.order,
+				    .taps = (unsigned int)fmin(now.taps, SBDPD_MAX_TAPS) };
+	struct sbdpd_subspace space = sbdpd_equations_subspace(eq, basis, known);
 
 	solution->outcome = SBDPD_OUTCOME_LEARNT;
 	solution->size = now;
@@ -66,7 +59,7 @@ int sbdpd_fit_weights(struct sbdpd_solution *solution, struct sbdpd_model *model
 	else if (sbdpd_spur_is_below_noise(eq, now.order))
 		result = 0;
 	else
-		result = learn(solution, model, eq, now.order, options);
+		result = learn(solution, model, eq, now, options);
 	if (result != -EDOM)
 		return result;
 	solution->outcome = SBDPD_OUTCOME_NONE;

@@ -3,7 +3,6 @@
 
 #include "learn/judge.h"
 #include "learn/peaks.h"
-#include "learn/weights.h"
 
 /* As powers: 1 dB, and the 5 dB by which what is left of a spur varies along a signal. */
 #define SMALL_RISE	1.26
@@ -49,9 +48,8 @@ bool sbdpd_judge(struct sbdpd_guard *guard, const struct sbdpd_correction *corre
 		 const struct sbdpd_equations *eq, const struct sbdpd_tally *tally)
 {
 	const struct sbdpd_baseband *reference = eq->signal->reference;
-	double u_power = creal(eq->signal->columns.gram[0]) *
-			 sbdpd_weight_growth(eq->band, 0, reference->near_scale,
-					     reference->far_scale);
+	double u_power = creal(eq->signal->columns.gram[0]) * reference->near_scale *
+			 pow(reference->near_scale * reference->far_scale, sbdpd_band_k(eq->band));
 	/* Well below the noise, the spur's estimate is too unsteady to judge by. */
 	double spur = fmax(eq->powers.spur, eq->powers.noise / 4);
 	enum verdict verdict = compare(guard, spur, u_power);

@@ -14,6 +14,7 @@
 #include "learn/capture.h"
 #include "learn/feedback.h"
 #include "learn/fit.h"
+#include "learn/growth.h"
 #include "learn/judge.h"
 #include "learn/loop.h"
 #include "learn/measure.h"
@@ -128,7 +129,7 @@ void sbdpd_visit_release(struct sbdpd_visit *visit)
 	sbdpd_observation_release(&visit->observation);
 }
 
-static int fit_and_step(struct sbdpd_bands *bands, const struct sbdpd_equations *eq)
+static int fit_and_step(struct sbdpd_bands *bands, struct sbdpd_equations *eq)
 {
 	const struct sbdpd_learn_options *options = &bands->options;
 	struct sbdpd_band_state *state = bands->state[eq->band];
@@ -139,7 +140,8 @@ static int fit_and_step(struct sbdpd_bands *bands, const struct sbdpd_equations 
 	struct sbdpd_step step;
 	int result;
 
-	result = sbdpd_fit_weights(&fit, &state->model, eq, sbdpd_bands_size(bands, eq->band),
+	result = sbdpd_grow(bands, eq) ?:
+		 sbdpd_fit_weights(&fit, &state->model, eq, sbdpd_bands_size(bands, eq->band),
 				   options);
 	if (result || fit.outcome == SBDPD_OUTCOME_NONE)
 		return result;

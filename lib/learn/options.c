@@ -30,6 +30,7 @@ static int settle_rule(struct sbdpd_learn_options *o)
 int sbdpd_options_settle(struct sbdpd_learn_options *o, const struct sbdpd_plan *plan)
 {
 	bool any = o->flags & SBDPD_LEARN_ANY_TERMS;
+	unsigned int most_taps = any ? SBDPD_LEARN_MAX_TAPS : SBDPD_MAX_TAPS;
 	struct sbdpd_plan checked = *plan;
 	int err;
 
@@ -44,8 +45,8 @@ int sbdpd_options_settle(struct sbdpd_learn_options *o, const struct sbdpd_plan 
 		return sbdpd_fail(EINVAL, "there is no such basis");
 	if (o->order && (!(o->order & 1) || o->order < 3 || o->order > SBDPD_MAX_ORDER))
 		return sbdpd_fail(EINVAL, "the order must be 3, 5, 7, 9 or 11");
-	if (o->taps > SBDPD_MAX_TAPS)
-		return sbdpd_fail(EINVAL, "there must be 1 to %d taps", SBDPD_MAX_TAPS);
+	if (o->taps > most_taps)
+		return sbdpd_fail(EINVAL, "there must be 1 to %u taps", most_taps);
 	if (!(o->air_s >= 0))
 		return sbdpd_fail(EINVAL, "the time on air must not be negative");
 	err = o->limits ? sbdpd_limits_check(o->limits) : 0;
@@ -79,15 +80,35 @@ struct sbdpd_size sbdpd_options_size(const struct sbdpd_learn_options *o,
 	};
 }
 
+struct sbdpd_size sbdpd_options_resume(const struct sbdpd_learn_options *o,
+				       const struct sbdpd_plan *plan, unsigned int band,
+				       struct sbdpd_size sent)
+{
+	struct sbdpd_size size = sbdpd_options_size(o, plan, band);
+
+	if (!o->order && (!o->limits || sent.odd || sent.smoothed || sent.order > size.order))
+		size = sent;
+	size.taps = o->taps ?: sent.taps;
+	/* The user's taps may leave no room for so many functions. */
+	if (sbdpd_shape_size(sbdpd_shape_of(size, band)) > SBDPD_MAX_BAND_TERMS)
+		return sbdpd_options_size(o, plan, band);
+	return size;
+}
+
 struct sbdpd_shape sbdpd_options_shape(const struct sbdpd_learn_options *o, unsigned int band,
 				       struct sbdpd_size size, struct sbdpd_size sent)
 {
 	bool all_orders = sbdpd_may_grow_order(o) || SBDPD_BAND_ORDER(band) >= DEFAULT_ORDER;
-	unsigned int order = all_orders ? SBDPD_MAX_ORDER : DEFAULT_ORDER;
-	unsigned int taps = sbdpd_may_grow_taps(o) ? SBDPD_MAX_TAPS : DEFAULT_TAPS;
-
-	return (struct sbdpd_shape){
-		.terms = sbdpd_terms(band, larger(order, larger(size.order, sent.order))),
-		.taps = larger(taps, larger(size.taps, sent.taps)),
+	struct sbdpd_size room = {
+		.order = all_orders ? SBDPD_MAX_ORDER : DEFAULT_ORDER,
+		.taps = sbdpd_may_grow_taps(o) ? SBDPD_MAX_TAPS : DEFAULT_TAPS,
 	};
+
+	/* Such a size grows only by a search, which makes its own room; limits may shrink it. */
+	if (size.odd || size.smoothed)
+		room = (struct sbdpd_size){ .order = o->limits ? SBDPD_MAX_ORDER : size.order,
+					    .taps = DEFAULT_TAPS };
+	return sbdpd_shape_join(sbdpd_shape_of(room, band),
+				sbdpd_shape_join(sbdpd_shape_of(size, band),
+						 sbdpd_shape_of(sent, band)));
 }

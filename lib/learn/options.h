@@ -17,6 +17,11 @@ int sbdpd_options_settle(struct sbdpd_learn_options *options, const struct sbdpd
 struct sbdpd_size sbdpd_options_size(const struct sbdpd_learn_options *options,
 				     const struct sbdpd_plan *plan, unsigned int band);
 
+/* The same for a sub-band that goes on from terms of the size @sent. */
+struct sbdpd_size sbdpd_options_resume(const struct sbdpd_learn_options *options,
+				       const struct sbdpd_plan *plan, unsigned int band,
+				       struct sbdpd_size sent);
+
 /* A basis that tells @band's spur from noise, and holds @sent, @size and all that may grow. */
 struct sbdpd_shape sbdpd_options_shape(const struct sbdpd_learn_options *options, unsigned int band,
 				       struct sbdpd_size size, struct sbdpd_size sent);

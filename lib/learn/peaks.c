@@ -9,14 +9,6 @@
 #define SAFE_GROWTH	1.15
 #define GRID		16
 
-/* The factors by which the peaks, their power together and the weight of u itself grow. */
-struct growth {
-	double near;
-	double far;
-	double power;
-	double kernel;
-};
-
 static double monomial(const struct sbdpd_basis_term *term, double near, double far)
 {
 	return pow(near, term->near_power) * pow(far, term->far_power);
@@ -24,8 +16,9 @@ static double monomial(const struct sbdpd_basis_term *term, double near, double 
 
 /* Fits the tap of term @first, up to the new peaks, to the old polynomial held at the old ones. */
 static int refit(double complex *weights, const struct sbdpd_band_terms *terms, unsigned int first,
-		 const struct growth *growth)
+		 unsigned int band, const struct sbdpd_growth *growth)
 {
+	double kernel = sbdpd_weight_growth(band, &(struct sbdpd_basis_term){ 0 }, growth);
 	const struct sbdpd_basis_term *tap[SBDPD_MAX_BAND_TERMS];
 	double complex row[SBDPD_MAX_BAND_TERMS];
 	bool odd = false, has_far = false;
@@ -59,7 +52,7 @@ static int refit(double complex *weights, const struct sbdpd_band_terms *terms, 
 				  monomial(tap[i], fmin(near * growth->near, 1),
 					   fmin(far * growth->far, 1));
 		}
-		sbdpd_lsq_add(&lsq, row, target * growth->kernel);
+		sbdpd_lsq_add(&lsq, row, target * kernel);
 	}
 	err = sbdpd_lsq_solve(&lsq, 1e-10, row);
 	sbdpd_lsq_release(&lsq);
@@ -68,7 +61,8 @@ static int refit(double complex *weights, const struct sbdpd_band_terms *terms, 
 	return err;
 }
 
-static int grow(struct sbdpd_band_terms *terms, const struct growth *growth)
+static int grow(struct sbdpd_band_terms *terms, unsigned int band,
+		const struct sbdpd_growth *growth)
 {
 	double complex weights[SBDPD_MAX_BAND_TERMS];
 	bool fits = true;
@@ -78,11 +72,10 @@ static int grow(struct sbdpd_band_terms *terms, const struct growth *growth)
 		const struct sbdpd_basis_term *t = &terms->term[i];
 
 		if (!t->smoothing && fmax(growth->near, growth->far) > SAFE_GROWTH)
-			err = refit(weights, terms, i, growth);
+			err = refit(weights, terms, i, band, growth);
 		else
-			weights[i] = sbdpd_weight_value(t->weight) * growth->kernel *
-				     monomial(t, growth->near, growth->far) *
-				     (t->smoothing ? growth->power : 1);
+			weights[i] = sbdpd_weight_value(t->weight) *
+				     sbdpd_weight_growth(band, t, growth);
 	}
 	if (err)
 		return err;
@@ -96,8 +89,8 @@ static int grow(struct sbdpd_band_terms *terms, const struct growth *growth)
 int sbdpd_terms_move_peaks(struct sbdpd_band_terms *terms, const struct sbdpd_plan *plan,
 			   unsigned int band, const uint32_t *from, const uint32_t *to)
 {
-	unsigned int k = sbdpd_band_k(band), near = SBDPD_PEAK_OF_SUM, far = SBDPD_PEAK_OF_SUM;
-	struct growth growth;
+	unsigned int near = SBDPD_PEAK_OF_SUM, far = SBDPD_PEAK_OF_SUM;
+	struct sbdpd_growth growth;
 
 	if (band < SBDPD_IM1) {
 		near = sbdpd_plan_subband(plan, band).near;
@@ -108,8 +101,7 @@ int sbdpd_terms_move_peaks(struct sbdpd_band_terms *terms, const struct sbdpd_pl
 	growth.near = (double)to[near] / from[near];
 	growth.far = (double)to[far] / from[far];
 	growth.power = pow(hypot(to[near], to[far]) / hypot(from[near], from[far]), 2);
-	growth.kernel = pow(growth.near, k + 1) * pow(growth.far, k);
-	return grow(terms, &growth);
+	return grow(terms, band, &growth);
 }
 
 int sbdpd_move_peaks(struct sbdpd_correction *correction, const struct sbdpd_plan *plan,

@@ -21,7 +21,7 @@
 
 static struct sbdpd_shape shape_of(const struct sbdpd_gram *prior)
 {
-	return (struct sbdpd_shape){ prior->terms, prior->taps };
+	return (struct sbdpd_shape){ .terms = prior->terms, .taps = prior->taps };
 }
 
 /* The mean of a^@power, unscaled, for an envelope that is exponential up to its peak. */
@@ -99,10 +99,13 @@ static size_t place(size_t index, struct sbdpd_shape from, struct sbdpd_shape to
 	       column / from.terms * to.terms + column % from.terms;
 }
 
+/* As far as a prior can hold it. */
 static struct sbdpd_shape overlap(struct sbdpd_shape a, struct sbdpd_shape b)
 {
-	return (struct sbdpd_shape){ a.terms < b.terms ? a.terms : b.terms,
-				     a.taps < b.taps ? a.taps : b.taps };
+	return (struct sbdpd_shape){
+		.terms = (unsigned int)fmin(sbdpd_shape_even(a), sbdpd_shape_even(b)),
+		.taps = (unsigned int)fmin(fmin(a.taps, b.taps), SBDPD_MAX_TAPS),
+	};
 }
 
 void sbdpd_prior_add(struct sbdpd_gram *prior, const struct sbdpd_equations *eq,
@@ -111,8 +114,8 @@ void sbdpd_prior_add(struct sbdpd_gram *prior, const struct sbdpd_equations *eq,
 	const struct sbdpd_columns *c = &eq->signal->columns;
 	/* Excitation is told from the first three terms and two taps. */
 	struct sbdpd_shape shape = overlap(c->shape, (struct sbdpd_shape){
-		(unsigned int)fmax(sbdpd_terms(eq->band, size.order), 3),
-		(unsigned int)fmax(size.taps, 2) });
+		.terms = (unsigned int)fmax(sbdpd_terms(eq->band, size.order), 3),
+		.taps = (unsigned int)fmax(size.taps, 2) });
 	double kept = shape.terms == prior->terms && shape.taps == prior->taps ? 0.5 : 0;
 
 	prior->terms = shape.terms;

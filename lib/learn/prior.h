@@ -5,6 +5,8 @@
  * learnt on, such a capture may only make the step d that changes that signal's injection least:
  *
  *	(R + kappa P) d = -r
+ *
+ * P covers the even terms of the first four taps. The other weights stay as they are.
  */
 #ifndef SBDPD_LEARN_PRIOR_H
 #define SBDPD_LEARN_PRIOR_H

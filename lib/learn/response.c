@@ -20,8 +20,8 @@
 
 /* The Cholesky factor of the basis's Gram matrix R, and the pilot's columns. */
 struct workspace {
-	double complex factor[SBDPD_MAX_WEIGHTS * SBDPD_MAX_WEIGHTS];
-	float complex pilot[];
+	double complex *factor;
+	float complex *pilot;
 };
 
 /* Sets the residual to e - Phi R^-1 Phi^H e, and returns the power of what it took out. */
@@ -193,7 +193,8 @@ static int take_apart(struct sbdpd_error_signal *s, struct workspace *work,
 	err = sbdpd_cholesky(work->factor, size, RIDGE);
 	if (err)
 		return err;
-	sbdpd_columns_expand(c, s->reference, s->reference->pilot, SBDPD_GAIN_TERMS, work->pilot);
+	sbdpd_columns_expand(c, s->reference, s->reference->pilot,
+			     (struct sbdpd_shape){ .terms = SBDPD_GAIN_TERMS }, work->pilot);
 	take_observation(s, wave, match, work->pilot);
 	memcpy(s->scratch, s->e, c->bins * sizeof(*s->e));
 	err = take_pilot(s, work, fmax(REACH, 2 * (double)match->slack), &delay, &pilot_power);
@@ -223,7 +224,8 @@ int sbdpd_take_response(struct sbdpd_error_signal *s, const struct sbdpd_narrowb
 {
 	struct sbdpd_columns *c = &s->columns;
 	struct sbdpd_shape shape = c->shape;
-	struct workspace *work;
+	size_t size = sbdpd_shape_size(shape);
+	struct workspace work;
 	int err;
 
 	sbdpd_columns_release(c);
@@ -237,15 +239,17 @@ int sbdpd_take_response(struct sbdpd_error_signal *s, const struct sbdpd_narrowb
 	s->width_hz = wave->width_hz;
 	s->rate_hz = wave->rate_hz;
 	s->response.snr = 0;
-	work = malloc(sizeof(*work) + PILOT_COLUMNS * c->bins * sizeof(*work->pilot));
-	if (s->e && work) {
+	work.factor = calloc(size * size, sizeof(*work.factor));
+	work.pilot = calloc(PILOT_COLUMNS * c->bins, sizeof(*work.pilot));
+	if (s->e && work.factor && work.pilot) {
 		s->residual = s->e + c->bins;
 		s->scratch = s->e + 2 * c->bins;
-		err = take_apart(s, work, wave, match, pilot_amplitude, spur_taps);
+		err = take_apart(s, &work, wave, match, pilot_amplitude, spur_taps);
 	} else {
 		err = sbdpd_no_memory();
 	}
-	free(work);
+	free(work.factor);
+	free(work.pilot);
 	return err;
 }
 

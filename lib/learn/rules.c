@@ -14,7 +14,7 @@
  * after another, then the observation. The window is on, which fades the ends out.
  */
 struct orthonormal {
-	double complex factor[SBDPD_MAX_TERMS * SBDPD_MAX_TERMS];
+	double complex factor[SBDPD_TAP_FUNCTIONS * SBDPD_TAP_FUNCTIONS];
 	size_t count;
 	float complex signal[];
 };
@@ -44,7 +44,7 @@ static int orthogonalise(struct orthonormal *basis, const struct sbdpd_equations
 	if (err)
 		return err;
 	for (size_t f = 0; f < space->functions; f++) {
-		double complex unit[SBDPD_MAX_TERMS] = { 0 };
+		double complex unit[SBDPD_TAP_FUNCTIONS] = { 0 };
 
 		unit[f] = 1;
 		sbdpd_solve_upper(basis->factor, space->functions, unit);
@@ -142,11 +142,12 @@ static void update(const struct block *block, double step, double complex *alpha
 static void run(const struct orthonormal *basis, const struct sbdpd_subspace *space,
 		const struct sbdpd_learn_options *options, double complex *change)
 {
-	size_t left = basis->count - SBDPD_MAX_TAPS;
+	size_t first = space->taps > SBDPD_MAX_TAPS ? space->taps : SBDPD_MAX_TAPS;
+	size_t left = basis->count - first;
 	size_t count = options->block_samples < left ? options->block_samples : left;
 	double complex alpha[SBDPD_MAX_WEIGHTS] = { 0 };
 
-	for (uint64_t n = SBDPD_MAX_TAPS; n + count <= basis->count; n += options->interval_samples)
+	for (uint64_t n = first; n + count <= basis->count; n += options->interval_samples)
 		update(&(struct block){ basis, space, (size_t)n, count }, options->step, alpha);
 	for (size_t t = 0; t < space->taps; t++)
 		sbdpd_solve_upper(basis->factor, space->functions, alpha + t * space->functions);

@@ -9,9 +9,9 @@ int sbdpd_step_towards(struct sbdpd_step *step, const struct sbdpd_band_terms *s
 		       const double complex *weights, struct sbdpd_size size, double mu,
 		       const struct sbdpd_equations *eq)
 {
-	struct sbdpd_size was = sbdpd_terms_size(sent, eq->band);
+	struct sbdpd_shape was = sbdpd_shape_of(sbdpd_terms_size(sent, eq->band), eq->band);
 	/* Part of the way to a smaller set of weights lies outside that set. */
-	bool shrinks = was.order > size.order || was.taps > size.taps;
+	bool shrinks = !sbdpd_shape_holds(sbdpd_shape_of(size, eq->band), was);
 	double complex next[SBDPD_MAX_WEIGHTS];
 
 	for (size_t i = 0; i < eq->size; i++)

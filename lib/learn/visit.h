@@ -126,10 +126,4 @@ struct sbdpd_powers {
 	double carriers;
 };
 
-/* The highest order of a sub-band's polynomial, and its number of taps. */
-struct sbdpd_size {
-	unsigned int order;
-	unsigned int taps;
-};
-
 #endif

@@ -4,20 +4,6 @@
 
 #include "learn/weights.h"
 
-struct sbdpd_size sbdpd_terms_size(const struct sbdpd_band_terms *terms, unsigned int band)
-{
-	struct sbdpd_size size = { 0 };
-
-	for (const struct sbdpd_basis_term *t = terms->term; t < terms->term + terms->count; t++) {
-		unsigned int order = SBDPD_BAND_ORDER(band) + t->near_power + t->far_power;
-
-		size.order = (unsigned int)fmin(fmax(size.order, order | 1), SBDPD_MAX_ORDER);
-		size.taps = (unsigned int)fmin(fmax(size.taps, fmax(t->delay, 0) + 1),
-					       SBDPD_MAX_TAPS);
-	}
-	return size;
-}
-
 bool sbdpd_weight_round(struct sbdpd_weight *fixed, double complex weight)
 {
 	weight *= 1 << SBDPD_WEIGHT_BITS;
@@ -33,37 +19,36 @@ void sbdpd_weights_read(const struct sbdpd_band_terms *terms, struct sbdpd_shape
 {
 	memset(weights, 0, sbdpd_shape_size(shape) * sizeof(*weights));
 	for (const struct sbdpd_basis_term *t = terms->term; t < terms->term + terms->count; t++) {
-		unsigned int term = sbdpd_term(t->near_power / 2, t->far_power / 2);
+		int place = sbdpd_shape_find(shape, t);
 
-		if ((unsigned int)t->delay < shape.taps && term < shape.terms && !t->lag &&
-		    !t->smoothing && !((t->near_power | t->far_power) & 1))
-			weights[t->delay * shape.terms + term] = sbdpd_weight_value(t->weight);
+		if (place >= 0)
+			weights[place] = sbdpd_weight_value(t->weight);
 	}
 }
 
 bool sbdpd_weights_write(struct sbdpd_band_terms *terms, unsigned int band, struct sbdpd_size size,
 			 struct sbdpd_shape shape, const double complex *weights)
 {
-	for (unsigned int tap = 0; tap < size.taps; tap++) {
-		for (unsigned int term = 0; term < sbdpd_terms(band, size.order); term++) {
-			struct sbdpd_basis_term *t = &terms->term[terms->count++];
-			unsigned int i, j;
+	struct sbdpd_shape sent = sbdpd_shape_of(size, band);
 
-			sbdpd_term_powers(term, &i, &j);
-			t->delay = (int8_t)tap;
-			t->near_power = 2 * i;
-			t->far_power = 2 * j;
-			if (!sbdpd_weight_round(&t->weight, weights[tap * shape.terms + term]))
-				return false;
-		}
+	if (sbdpd_shape_size(sent) > SBDPD_MAX_BAND_TERMS)
+		return false;
+	for (unsigned int i = 0; i < sbdpd_shape_size(sent); i++) {
+		struct sbdpd_basis_term *t = &terms->term[terms->count++];
+
+		*t = sbdpd_shape_term(sent, i % sent.terms);
+		t->delay = (int8_t)(i / sent.terms);
+		if (!sbdpd_weight_round(&t->weight, weights[sbdpd_shape_find(shape, t)]))
+			return false;
 	}
 	return true;
 }
 
-double sbdpd_weight_growth(unsigned int band, unsigned int term, double near, double far)
+double sbdpd_weight_growth(unsigned int band, const struct sbdpd_basis_term *term,
+			   const struct sbdpd_growth *growth)
 {
-	unsigned int k = SBDPD_BAND_K(band), i, j;
+	unsigned int k = sbdpd_band_k(band);
 
-	sbdpd_term_powers(term, &i, &j);
-	return pow(near, k + 1 + 2 * i) * pow(far, k + 2 * j);
+	return pow(growth->near, k + 1 + term->near_power) * pow(growth->far, k + term->far_power) *
+	       (term->smoothing ? growth->power : 1);
 }

@@ -13,18 +13,23 @@ static inline double complex sbdpd_weight_value(struct sbdpd_weight fixed)
 /* Returns false if @weight does not fit. */
 bool sbdpd_weight_round(struct sbdpd_weight *fixed, double complex weight);
 
-/* The size that comes nearest to holding a spur's @terms; its order is 0 if there are none. */
-struct sbdpd_size sbdpd_terms_size(const struct sbdpd_band_terms *terms, unsigned int band);
-
 /* Weights that @shape has and @terms lack are 0. */
 void sbdpd_weights_read(const struct sbdpd_band_terms *terms, struct sbdpd_shape shape,
 			double complex *weights);
 
-/* Fills in @terms, which has none, up to @size. Returns false if a weight does not fit. */
+/* Fills in the empty @terms up to @size. Returns false if the engine cannot hold them. */
 bool sbdpd_weights_write(struct sbdpd_band_terms *terms, unsigned int band, struct sbdpd_size size,
 			 struct sbdpd_shape shape, const double complex *weights);
 
-/* By how much a term's weight grows if the near and the far peak grow by these factors. */
-double sbdpd_weight_growth(unsigned int band, unsigned int term, double near, double far);
+/* The factors by which the near and the far peak grow, and their powers' sum. */
+struct sbdpd_growth {
+	double near;
+	double far;
+	double power;
+};
+
+/* The factor by which the weight of @term must then grow. */
+double sbdpd_weight_growth(unsigned int band, const struct sbdpd_basis_term *term,
+			   const struct sbdpd_growth *growth);
 
 #endif

@@ -16,6 +16,18 @@
 		TH_LOG("%s", sbdpd_last_error()); \
 } while (0)
 
+/* The 2.1 GHz GaAs polynomial of 3GPP TR 38.803. */
+static const struct sbdpd_amplifier_term gaas[] = {
+	{ 1, 0, 0, -0.618347, -0.785905 }, { 3, 0, 0, 2.0831, -1.69506 },
+	{ 5, 0, 0, -14.7229, 16.8335 }, { 7, 0, 0, 61.6423, -76.9171 },
+	{ 9, 0, 0, -145.139, 184.765 }, { 11, 0, 0, 190.61, -239.371 },
+	{ 13, 0, 0, -130.184, 158.957 }, { 15, 0, 0, 36.0047, -42.5192 },
+};
+
+const struct sbdpd_amplifier_info field_class_ab = {
+	"GaAs", 122.88e6, 1, 2, gaas, .count = sizeof(gaas) / sizeof(gaas[0]),
+};
+
 void field_defaults(struct field *field, enum sbdpd_modulation modulation)
 {
 	*field = (struct field){
@@ -56,7 +68,8 @@ void field_open(struct field *field)
 	field->input = calloc(field->samples, 4 * sizeof(*field->input));
 	ASSERT_NE(NULL, field->input);
 	field_send(field);
-	field->amplifier = sbdpd_amplifier_open(field->amplifier_name);
+	field->amplifier = field->model ? sbdpd_amplifier_new(field->model) :
+					  sbdpd_amplifier_open(field->amplifier_name);
 	REQUIRE(field->amplifier && !sbdpd_amplifier_add_drive(field->amplifier, field->drive_db));
 	field->radio = sbdpd_radio_new_impaired(&field->plan, field->input, field->samples,
 						field->amplifier, &field->simulation,
@@ -142,18 +155,16 @@ static double most_power(const int16_t *counts, size_t count, double width, doub
 }
 
 /* The receiver has 12 bits, so its gain is set by a first look. */
-static double analyse(const struct field *field, const int16_t *dac, double centre_hz,
-		      double width_hz, double bandwidth_hz)
+static double analyse(const struct field *field, const int16_t *dac, double rate_hz,
+		      double centre_hz, double width_hz, double bandwidth_hz)
 {
 	int16_t *counts = calloc(field->samples * sbdpd_plan_timing(&field->plan).ratio + 2,
 				 2 * sizeof(*counts));
-	double rate_hz = field->plan.dac_rate_hz, gain_db = -6, power;
+	double gain_db = -6, power;
 	size_t count;
 	int largest;
 
 	ASSERT_NE(NULL, counts);
-	while (rate_hz / 2 * 0.8 >= fmax(width_hz, 0.8 * field->plan.carrier_rate_hz))
-		rate_hz /= 2;
 	largest = record(field, dac, centre_hz, rate_hz, gain_db, counts, &count);
 	if (largest < 200) {
 		gain_db += 20 * log10(1000.0 / (largest + 1));
@@ -164,23 +175,39 @@ static double analyse(const struct field *field, const int16_t *dac, double cent
 	return power / pow(10, gain_db / 10);
 }
 
-double field_true_dbc(const struct field *field, const struct sbdpd_coeffs *coeffs,
-		      unsigned int band, double bandwidth_hz)
+double field_level_dbc(const struct field *field, const struct sbdpd_correction *correction,
+		       unsigned int band, double bandwidth_hz)
 {
 	struct sbdpd_band_info info = sbdpd_plan_band(&field->plan, band);
 	struct sbdpd_predistorter *pd = sbdpd_predistorter_new(&field->plan);
 	int16_t *dac = calloc(field->samples * sbdpd_plan_timing(&field->plan).ratio,
 			      2 * sizeof(*dac));
-	double spur, carriers = 0;
+	double rate_hz = field->plan.dac_rate_hz, spur, carriers = 0;
 
-	REQUIRE(pd && dac && !(coeffs && sbdpd_predistorter_update(pd, coeffs, NULL, NULL)));
+	REQUIRE(pd && dac);
+	REQUIRE(!correction || !sbdpd_predistorter_set_correction(pd, correction, NULL, NULL));
 	sbdpd_predistorter_run(pd, &(struct sbdpd_buffers){ .in = field->input, .dac = dac },
 			       field->samples);
-	spur = analyse(field, dac, info.centre_hz, info.width_hz, bandwidth_hz);
+	/* At one rate, spur and carriers lose the same ends, which matters in bursts. */
+	while (rate_hz / 2 * 0.8 >= fmax(info.width_hz, 0.8 * field->plan.carrier_rate_hz))
+		rate_hz /= 2;
+	spur = analyse(field, dac, rate_hz, info.centre_hz, info.width_hz, bandwidth_hz);
 	for (int c = 0; c < 2; c++)
-		carriers += analyse(field, dac, field->plan.offset_hz[c],
+		carriers += analyse(field, dac, rate_hz, field->plan.offset_hz[c],
 				    1.1 * field->plan.width_hz[c], INFINITY);
 	sbdpd_predistorter_free(pd);
 	free(dac);
 	return 10 * log10(spur / carriers);
+}
+
+double field_true_dbc(const struct field *field, const struct sbdpd_coeffs *coeffs,
+		      unsigned int band, double bandwidth_hz)
+{
+	struct sbdpd_correction *correction = sbdpd_correction_new(NULL);
+	double level_dbc;
+
+	REQUIRE(correction && !(coeffs && sbdpd_correction_set_coeffs(correction, coeffs)));
+	level_dbc = field_level_dbc(field, correction, band, bandwidth_hz);
+	sbdpd_correction_free(correction);
+	return level_dbc;
 }

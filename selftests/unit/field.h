@@ -3,6 +3,7 @@
 #ifndef SBDPD_FIELD_H
 #define SBDPD_FIELD_H
 
+#include <sbdpd/amplifier.h>
 #include <sbdpd/generate.h>
 #include <sbdpd/learner.h>
 #include <sbdpd/plan.h>
@@ -15,6 +16,7 @@
  * @plan: two 270 kHz carriers 2 MHz apart
  * @carrier: each of them; the second gets the next seed
  * @amplifier_name: a built-in model
+ * @model: if not NULL, takes its place
  * @drive_db: added to its drive
  * @simulation: the receiver
  * @impairments: the hardware's, all off at first
@@ -28,6 +30,7 @@ struct field {
 	struct sbdpd_plan plan;
 	struct sbdpd_test_carrier carrier;
 	const char *amplifier_name;
+	const struct sbdpd_amplifier_info *model;
 	double drive_db;
 	struct sbdpd_simulation simulation;
 	struct sbdpd_impairments *impairments;
@@ -38,6 +41,9 @@ struct field {
 	size_t samples;
 	struct sbdpd_radio *radio;
 };
+
+/* An amplifier that bends at low drive, as class AB does. */
+extern const struct sbdpd_amplifier_info field_class_ab;
 
 void field_defaults(struct field *field, enum sbdpd_modulation modulation);
 void field_open(struct field *field);
@@ -54,5 +60,9 @@ struct sbdpd_coeffs field_coeffs(const struct field *field);
  */
 double field_true_dbc(const struct field *field, const struct sbdpd_coeffs *coeffs,
 		      unsigned int band, double bandwidth_hz);
+
+/* The same under any @correction. */
+double field_level_dbc(const struct field *field, const struct sbdpd_correction *correction,
+		       unsigned int band, double bandwidth_hz);
 
 #endif

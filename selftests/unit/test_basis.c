@@ -36,9 +36,10 @@ TEST_F(unit, paper_basis_matches_the_printed_tables)
 	for (size_t row = 0; row < sizeof(printed) / sizeof(printed[0]); row++) {
 		unsigned int band = printed[row].band;
 		unsigned int degree = (printed[row].order - SBDPD_BAND_ORDER(band)) / 2;
-		struct sbdpd_shape shape = { sbdpd_terms(band, SBDPD_MAX_ORDER), 1 };
-		struct sbdpd_subspace space = sbdpd_subspace(shape, SBDPD_BASIS_PAPER, band,
-							     SBDPD_MAX_ORDER, 1, 1);
+		struct sbdpd_size size = { .order = SBDPD_MAX_ORDER, .taps = 1 };
+		struct sbdpd_shape shape = sbdpd_shape_of(size, band);
+		struct sbdpd_subspace space =
+			sbdpd_subspace(shape, SBDPD_BASIS_PAPER, band, size, 1);
 		double complex one[SBDPD_MAX_TERMS] = { 0 }, weights[SBDPD_MAX_TERMS];
 
 		one[degree] = 1;
