@@ -213,5 +213,5 @@ int sbdpd_calibrate_noise(struct sbdpd_probe *probe, unsigned int band, double g
 	sbdpd_probe_aim(probe, 0);
 	return sbdpd_look_at_noise(&known->scale.receiver_noise,
 				   &known->scale.most_receiver_noise, probe->radio, &request,
-				   &place);
+				   &place, sbdpd_probe_has_bursts(probe) ? probe->stats.duty : 1);
 }

@@ -126,7 +126,7 @@ int sbdpd_look_at_carrier(struct sbdpd_carrier_look *look, struct sbdpd_radio *r
 
 int sbdpd_look_at_noise(double *density, double *most, struct sbdpd_radio *radio,
 			const struct sbdpd_capture_request *request,
-			const struct sbdpd_place *place)
+			const struct sbdpd_place *place, double duty)
 {
 	struct sbdpd_narrowband wave = { 0 };
 	struct sbdpd_capture capture;
@@ -139,7 +139,8 @@ int sbdpd_look_at_noise(double *density, double *most, struct sbdpd_radio *radio
 	/* Where noise is too weak to dither it, all of a pilot's rounding may fall in the width. */
 	rounding = power < 3 * wave.rounding ? wave.lsb * wave.lsb / 6 : 0;
 	*most = power ? (power + rounding) / wave.width_hz : INFINITY;
-	*density = result > 0 ? power / wave.width_hz : 0;
+	/* And between bursts, where there is no pilot either, rounding may add nothing. */
+	*density = result > 0 ? (rounding ? duty : 1) * power / wave.width_hz : 0;
 	free(wave.y);
 	/* A rig that cannot be tuned so far has no way to say so but to fail. */
 	return result > 0 || result == -EIO ? 0 : unless_out_of_reach(result);

@@ -30,10 +30,11 @@ int sbdpd_look_for_offset(struct sbdpd_offset_guess guess[2], struct sbdpd_radio
 
 /*
  * @most receives the power in each hertz at @place, where nothing should be transmitted, or else
- * INFINITY. @density receives the same if it is flat and steady like noise.
+ * INFINITY. @density receives the same if it is flat and steady like noise. @duty is the share
+ * of the time for which the carriers are on.
  */
 int sbdpd_look_at_noise(double *density, double *most, struct sbdpd_radio *radio,
 			const struct sbdpd_capture_request *request,
-			const struct sbdpd_place *place);
+			const struct sbdpd_place *place, double duty);
 
 #endif
