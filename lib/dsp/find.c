@@ -53,7 +53,8 @@ static double strongest_power(const struct sbdpd_runs *runs)
 	return power;
 }
 
-static void collect(const struct sbdpd_spectrum *spectrum, double threshold, struct sbdpd_runs *runs)
+static void collect(const struct sbdpd_spectrum *spectrum, double threshold,
+		    struct sbdpd_runs *runs)
 {
 	struct sbdpd_run run = { 0 };
 

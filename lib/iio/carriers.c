@@ -81,7 +81,7 @@ int sbdpd_receiver_fit_gain(struct sbdpd_receiver *receiver, double duration_s)
 	return err == -ETIMEDOUT ? 0 : err;
 }
 
-/* An observation counts as flat over most of its rate, so one behind a narrower filter is slowed. */
+/* An observation counts as flat over most of its rate, so a narrower filter lowers that rate. */
 static int narrow(struct sbdpd_receiver *receiver, struct sbdpd_capture *capture)
 {
 	double share = receiver->filter_hz / (SBDPD_RECEIVER_FLAT_SHARE * capture->rate_hz);

@@ -156,7 +156,8 @@ static int read_level(char *field, const char *heading_unit, struct sbdpd_mask_r
 	}
 	row->in_dbc = !strcmp(unit, "dbc");
 	if (row->in_dbc && fmax(row->level_db[0], row->level_db[1]) > 0)
-		return sbdpd_fail(EINVAL, "a level in dBc lies below the carriers; give it a minus");
+		return sbdpd_fail(EINVAL,
+				  "a level in dBc lies below the carriers; give it a minus");
 	return 0;
 }
 
@@ -165,7 +166,8 @@ static int read_side(const char *field, struct sbdpd_mask_row *row)
 	row->as_written = !strcmp(field, "both") || !strcmp(field, "upper");
 	row->mirrored = !strcmp(field, "both") || !strcmp(field, "lower");
 	if (!row->as_written && !row->mirrored)
-		return sbdpd_fail(EINVAL, "\"%.40s\" is no side; write upper, lower or both", field);
+		return sbdpd_fail(EINVAL, "\"%.40s\" is no side; write upper, lower or both",
+				  field);
 	return 0;
 }
 
@@ -288,7 +290,8 @@ static int read_heading(struct reading *reading, const char *line)
 	}
 	if (strpbrk(line, "0123456789") || words < COLUMNS)
 		return sbdpd_fail(EINVAL,
-				  "it is no row like " EXAMPLE ", heading or centre; start a remark with #");
+				  "it is no row like %s, heading or centre; start a remark with #",
+				  EXAMPLE);
 	if (units && (units != COLUMNS || !fits))
 		return sbdpd_fail(EINVAL,
 				  "a heading's units must be those of two offsets, a level and a bandwidth, in that order");

@@ -61,7 +61,8 @@ static json_t *write_plan(const struct sbdpd_plan *plan, double dac_rate_hz, jso
 			   "width_hz", sbdpd_write_list(plan->width_hz, sbdpd_plan_carriers(plan)),
 			   "input", input_names[plan->input],
 			   "separate", sbdpd_write_mask(plan->separate),
-			   "oversampling", sbdpd_write_list(plan->oversampling, working_rates(plan)));
+			   "oversampling",
+			   sbdpd_write_list(plan->oversampling, working_rates(plan)));
 	if (dac_rate_hz != plan->dac_rate_hz)
 		object = sbdpd_put(object, EXACT_RATE, json_real(dac_rate_hz));
 	return sbdpd_keep_unknown(object, old, is_optional);

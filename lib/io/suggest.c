@@ -262,6 +262,7 @@ static int find_span(struct sbdpd_feed *feed, struct views *views, struct sbdpd_
 {
 	const struct sbdpd_spectrum *view;
 	double centre_hz, width_hz, grain_hz;
+	bool tone[2] = { false, false };
 	struct sbdpd_found all;
 
 	if (!look(feed, views))
@@ -285,7 +286,8 @@ static int find_span(struct sbdpd_feed *feed, struct views *views, struct sbdpd_
 	width_hz = fmin(ceil(width_hz / grain_hz) * grain_hz, 0.95 * plan->dac_rate_hz);
 	plan->width_hz[0] = (uint32_t)fmax(fmin(width_hz, plan->dac_rate_hz - 2 * fabs(centre_hz)),
 					   1);
-	widen_tones(plan, (const bool[2]){ all.tone }, feed->rate_hz / ROOM_FOR_TONES);
+	tone[0] = all.tone;
+	widen_tones(plan, tone, feed->rate_hz / ROOM_FOR_TONES);
 	return 0;
 }
 

@@ -84,7 +84,8 @@ static struct sbdpd_limit step_of(const struct sbdpd_mask_row *row, size_t index
 	first_hz = row->from_hz + half_hz + (double)index * pitch_hz;
 	return (struct sbdpd_limit){
 		first_hz - half_hz, first_hz + pitch_hz + half_hz,
-		fmin(level_at(row, first_hz), level_at(row, first_hz + pitch_hz)), row->bandwidth_hz,
+		fmin(level_at(row, first_hz), level_at(row, first_hz + pitch_hz)),
+		row->bandwidth_hz,
 	};
 }
 

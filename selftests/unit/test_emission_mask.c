@@ -43,7 +43,7 @@ TEST_F(unit, a_row_reads_alike_in_every_form)
 		"2,5M 3,5M -40,5dBc 30k",
 		"\"2.5M\", \"3.5M\", \"-40.5 DBC\", \"30K\",\n,,,\n",
 		"From (MHz);To (MHz);Level [dBc];RBW / kHz\n2,5;3,5;-40,5;30\n",
-		"from_hz,to_hz,level_dbm,rbw_hz\n2.5e6,3.5e6,\xe2\x88\x92" "10.5,3e4\n",
+		"from_hz,to_hz,level_dbm,rbw_hz\n2.5e6,3.5e6,\342\210\22210.5,3e4\n",
 		"| from | to | level | bandwidth |\n| 2.5M | 3.5M | -40.5 .. -40.5 dBc | 30k |\n",
 	};
 

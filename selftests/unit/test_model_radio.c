@@ -65,13 +65,14 @@ static struct sbdpd_capture observe(struct sbdpd_radio *radio, double centre_hz,
 static double line_error_db(const struct sbdpd_capture *capture, double hz, double wanted)
 {
 	size_t first = capture->observed_samples / 4, count = 2 * first;
+	double cycles = (hz - capture->centre_hz) / capture->rate_hz;
 	double complex sum = 0;
 
 	for (size_t n = 0; n < count; n++) {
 		const float *iq = capture->observation + 2 * (first + n);
 
 		sum += (iq[0] + I * iq[1]) * (1 - cos(2 * M_PI * (double)n / (double)count)) *
-		       cexp(-2 * M_PI * I * (hz - capture->centre_hz) / capture->rate_hz * (double)n);
+		       cexp(-2 * M_PI * I * cycles * (double)n);
 	}
 	return fabs(20 * log10(cabs(sum) / (double)count / 10 / wanted));
 }

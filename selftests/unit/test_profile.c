@@ -427,12 +427,14 @@ TEST_F(unit, the_version_rises_only_while_a_view_cannot_hold_the_profile)
 		ASSERT_DONE(!sbdpd_profile_save(profile, "b.json"));
 		sbdpd_profile_free(profile);
 		ASSERT_EQ(version_of("b.json"), 2);
-		ASSERT_REFUSED(!sbdpd_profile_load("b.json") && errno == EOVERFLOW, "b.json: it has");
+		ASSERT_REFUSED(!sbdpd_profile_load("b.json") && errno == EOVERFLOW,
+			       "b.json: it has");
 
 		profile = sbdpd_profile_open("b.json");
 		ASSERT_DONE(profile);
 		ASSERT_FALSE(memcmp(in_level ? sbdpd_profile_level_correction(profile, 1, NULL) :
-					       sbdpd_profile_correction(profile), &rich, sizeof(rich)));
+					       sbdpd_profile_correction(profile),
+				    &rich, sizeof(rich)));
 		/* The unknown keys, the level and the record have come through both ways. */
 		ASSERT_DONE(!sbdpd_profile_set_level_correction(profile, 5, NULL) &&
 			    !sbdpd_profile_set_correction(profile, &plain) &&

@@ -65,7 +65,7 @@ static const struct cli_option options[] = {
 	CLI_EACH("separate-output", "BAND=FILE", take_separate_output,
 		 "a separate DAC's stream [the output's name, as in tx.im3+.sigmf-meta]"),
 	CLI_BANDS("bands", &bands,
-		  "turn on only these sub-bands, all that have terms, or none [the profile's mask]"),
+		  "turn on only these, all that have terms, or none [the profile's mask]"),
 	CLI_CHOICE("isa", "scalar|avx2|avx512|neon", &isa,
 		   "the engine's path; all give the same bytes [the fastest]"),
 	CLI_GROUP("Input", cli_input_options),

@@ -68,7 +68,8 @@ int cli_source_open(struct sbdpd_source **source)
 	if (composite_path && (carrier_path[0] || carrier_path[1]))
 		return cli_usage("give either --cc1 and --cc2, or --composite, but not both");
 	if (!composite_path && !carrier_path[0])
-		return cli_usage("it needs --cc1 FILE, with --cc2 FILE for two carriers, or --composite FILE");
+		return cli_usage(
+			"it needs --cc1 FILE, with --cc2 FILE for two carriers, or --composite FILE");
 	if (rate_hz[1])
 		second.rate_hz = rate_hz[1];
 	if (format[1])
@@ -102,8 +103,9 @@ int cli_source_confirm(const struct sbdpd_source *source)
 	if (!insists || !sbdpd_source_check_carriers(source))
 		return CLI_OK;
 	refused = true;
-	return cli_fail("%s; give --f1 and --bw1 for one wide carrier that holds all, or with --f2 and --bw2 the two that matter",
-			sbdpd_last_error());
+	return cli_fail(
+		"%s; give --f1 and --bw1 for one wide carrier that holds all, or with --f2 and --bw2 the two that matter",
+		sbdpd_last_error());
 }
 
 void cli_source_close(struct sbdpd_source *source)

@@ -125,7 +125,7 @@ const struct cli_option cli_limit_options[] = {
 	CLI_EACH("limit", "[LOW:HIGH:]LEVEL", take_limit,
 		 "a limit such as -30dBm/MHz; a range may follow rf: or offset:; repeatable"),
 	CLI_FILE("mask", &mask_path,
-		 "an emission mask, in rows like: 2.5M 3.5M -40dBc 30k; in dBc it needs no --power"),
+		 "an emission mask, with rows like 2.5M 3.5M -40dBc 30k; dBc needs no --power"),
 	CLI_EACH("own-band", "LOW:HIGH", take_own_band,
 		 "the own receiver's band, likewise after rf: or offset:"),
 	CLI_DB("isolation", &given.isolation_db, "the duplexer's isolation in that band",
@@ -216,7 +216,7 @@ static int lay_mask(const struct cli_loop *loop, const struct sbdpd_emission_mas
 	bool covers = false;
 
 	if (isnan(power_dbm) && !sbdpd_emission_mask_is_relative(mask))
-		return cli_usage("%s has levels in dBm, which need the transmit power; give --power",
+		return cli_usage("%s has levels in dBm, so give --power in dBm too",
 				 mask_path);
 	all = calloc(count, sizeof(*all));
 	if (!all)

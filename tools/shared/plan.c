@@ -177,8 +177,9 @@ static int check_reach(struct sbdpd_plan *plan, uint32_t mask, bool chosen)
 		mask = 0;
 	of_pairs = mask & ((1U << SBDPD_IM1) - 1);
 	if (chosen && of_pairs && plan->input == SBDPD_INPUT_WIDE)
-		return cli_fail("the stream does not show just two carriers, so it has no %s; give --bands all, or to take it as two, --f1, --f2, --bw1 and --bw2",
-				cli_bands(of_pairs).text);
+		return cli_fail(
+			"the stream does not show just two carriers, so it has no %s; give --bands all, or to take it as two, --f1, --f2, --bw1 and --bw2",
+			cli_bands(of_pairs).text);
 	return sbdpd_plan_check_subbands(plan, mask) ? cli_fail_library() : CLI_OK;
 }
 
