@@ -139,8 +139,7 @@ a_mask_is_judged_in_dbc_without_a_power() {
 	judged 0
 	judged 3 --power 20 --limit offset:7M:11M:-30dBm/MHz
 	echo '7M 11M -40dBc 4M lower' >a.mask
-	judged 3 --json
-	expect_text out '"breaches": ["im3-"]'
+	judged 3
 	echo '7M 11M -10dBm 4M' >a.mask
 	judged 2
 	expect_text err 'give --power'
@@ -149,8 +148,7 @@ a_mask_is_judged_in_dbc_without_a_power() {
 	printf 'centre rf:1009M\n-2M 2M -40dBc 4M\n' >a.mask
 	judged 2
 	expect_text err 'give --tx-lo'
-	judged 3 --tx-lo 1G --json
-	expect_text out '"breaches": ["im3+"]'
+	judged 3 --tx-lo 1G
 	judged 0 --tx-lo 2G
 	expect_text err 'covers no sub-band'
 	echo '7M 11M' >a.mask

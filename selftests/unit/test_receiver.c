@@ -308,6 +308,7 @@ TEST_F(unit, the_lowest_gain_ends_the_search_and_clipping_shows)
 	struct sbdpd_capture capture = observe_band(receiver, SBDPD_IM1, 3e6, 3e6);
 
 	ASSERT_EQ(standin_number(RX1 "hardwaregain"), -3);
+	ASSERT_EQ(capture.rate_hz, 30720000);
 	ASSERT_DOUBLE_GE(peak_share(&capture), 1);
 	close_untouched(receiver);
 }

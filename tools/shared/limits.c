@@ -151,10 +151,9 @@ double cli_power_dbm(void)
 	return power_dbm;
 }
 
-/* Beside two carriers, only the spurs are looked at unless more is asked for. */
 static bool covers_a_band(const struct sbdpd_plan *plan, double low_hz, double high_hz)
 {
-	bool whole = sbdpd_plan_carriers(plan) == 1 || cli_given_bands("bands") & ~SBDPD_MASK_ALL;
+	bool whole = cli_is_whole(plan, cli_given_bands("bands"));
 	uint32_t judged = whole ? sbdpd_plan_subbands(plan) : sbdpd_plan_bands(plan);
 
 	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++) {
