@@ -11,6 +11,8 @@
 /* The equaliser is a parabola over each of this many parts of a carrier. */
 #define EQUALISER_PARTS	8
 #define EQUALISER_TERMS	3
+/* An emission keeps this far from a carrier's centre, which leaves it LTE's guard band. */
+#define CLEAR_WIDTHS	0.61
 
 /* The bins from @first up to @end, counted from the LO. */
 struct bins {
@@ -44,19 +46,55 @@ static double energy(const struct sbdpd_lab *lab, const float complex *spectrum,
 	return sum;
 }
 
-static double worst_megahertz(const struct sbdpd_lab *lab, const float complex *spectrum,
-			      struct bins bins)
+/* The most energy in @width of @bins in a row, and the bin after them. */
+struct worst {
+	double energy;
+	ssize_t end;
+};
+
+static struct worst worst_stretch(const struct sbdpd_lab *lab, const float complex *spectrum,
+				  struct bins bins, ssize_t width)
 {
-	ssize_t width = bins_of(lab, 0, 1e6).end;
-	double sum = 0, worst = 0;
+	struct worst worst = { 0, bins.first + width };
+	double sum = 0;
 
 	for (ssize_t k = bins.first; k < bins.end; k++) {
 		sum += energy(lab, spectrum, (struct bins){ k, k + 1 });
 		if (k - width >= bins.first)
 			sum -= energy(lab, spectrum, (struct bins){ k - width, k - width + 1 });
-		worst = fmax(worst, sum);
+		if (sum > worst.energy)
+			worst = (struct worst){ sum, k < worst.end ? worst.end : k + 1 };
 	}
 	return worst;
+}
+
+/* Below both carriers, between them, and above. */
+static void measure_emission(const struct sbdpd_lab *lab, const float complex *spectrum,
+			     double carriers, struct sbdpd_result *result)
+{
+	const struct sbdpd_plan *plan = &lab->plan;
+	unsigned int low = plan->offset_hz[0] > plan->offset_hz[1];
+	const double edge_hz[] = {
+		plan->dac_rate_hz / -2.0,
+		plan->offset_hz[low] - CLEAR_WIDTHS * plan->width_hz[low],
+		plan->offset_hz[low] + CLEAR_WIDTHS * plan->width_hz[low],
+		plan->offset_hz[!low] - CLEAR_WIDTHS * plan->width_hz[!low],
+		plan->offset_hz[!low] + CLEAR_WIDTHS * plan->width_hz[!low],
+		plan->dac_rate_hz / 2.0,
+	};
+	ssize_t width = bins_of(lab, 0, fmax(plan->width_hz[0], plan->width_hz[1])).end;
+	struct worst worst = {};
+
+	for (size_t gap = 0; gap < ARRAY_SIZE(edge_hz); gap += 2) {
+		struct bins bins = bins_of(lab, edge_hz[gap], edge_hz[gap + 1]);
+		struct worst here = worst_stretch(lab, spectrum, bins, width);
+
+		if (bins.end - bins.first >= width && here.energy > worst.energy)
+			worst = here;
+	}
+	result->worst_dbc = worst.energy ? sbdpd_db(worst.energy / carriers) : NAN;
+	result->worst_hz = ((double)worst.end - (double)width / 2) * lab->window.rate_hz /
+			    (double)lab->size;
 }
 
 /* The energy in @bins that no smooth gain makes of the reference, or a negative errno value. */
@@ -113,6 +151,7 @@ static void measure_spurs(const struct sbdpd_lab *lab, const float complex *spec
 			  double carriers, struct sbdpd_trial *trial)
 {
 	double part_hz = lab->window.width_hz / SBDPD_TRIAL_POINTS;
+	ssize_t megahertz = bins_of(lab, 0, 1e6).end;
 
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {
 		struct sbdpd_band_info info = sbdpd_plan_band(&lab->plan, band);
@@ -125,7 +164,7 @@ static void measure_spurs(const struct sbdpd_lab *lab, const float complex *spec
 		bins = bins_around(lab, info.centre_hz, info.width_hz);
 		trial->level_dbc[band] = sbdpd_db(energy(lab, spectrum, bins) / carriers);
 		trial->peak_dbc_mhz[band] =
-			sbdpd_db(worst_megahertz(lab, spectrum, bins) / carriers);
+			sbdpd_db(worst_stretch(lab, spectrum, bins, megahertz).energy / carriers);
 	}
 	trial->edge_hz = lab->window.width_hz / 2;
 	for (int i = 0; i < SBDPD_TRIAL_POINTS; i++) {
@@ -136,8 +175,9 @@ static void measure_spurs(const struct sbdpd_lab *lab, const float complex *spec
 	}
 }
 
-int sbdpd_lab_judge(const struct sbdpd_lab *lab, float complex *x, struct sbdpd_trial *trial)
+int sbdpd_lab_judge(const struct sbdpd_lab *lab, float complex *x, struct sbdpd_result *result)
 {
+	struct sbdpd_trial *trial = &result->trial;
 	double limit = pow(sbdpd_lab_range(lab), 2), size = (double)lab->size, carriers;
 	size_t beyond = 0;
 	int err;
@@ -154,5 +194,6 @@ int sbdpd_lab_judge(const struct sbdpd_lab *lab, float complex *x, struct sbdpd_
 		return err;
 	trial->output_db = sbdpd_db(carriers / (size * size * lab->duty));
 	measure_spurs(lab, x, carriers, trial);
+	measure_emission(lab, x, carriers, result);
 	return 0;
 }

@@ -19,6 +19,8 @@
 #define HEADROOM_DB	24
 /* Its pilot has to fit as well, and is no weaker than this. */
 #define PILOT_DBC	(-50)
+/* For the whole spectrum it holds the carriers, whose peaks the model may raise as well. */
+#define CARRIERS_DBFS	(-16)
 /* Just enough noise to dither its converter, against that converter's full scale. */
 #define DITHER_DB_MHZ	(-82)
 
@@ -27,7 +29,7 @@ struct sbdpd_comparison {
 	struct sbdpd_lab lab;
 	struct sbdpd_burst learning;
 	struct sbdpd_burst judging;
-	struct sbdpd_trial plain;
+	struct sbdpd_result plain;
 	float complex *signal;
 };
 
@@ -45,17 +47,18 @@ static const struct {
 	[SBDPD_METHOD_PAPER_BASIS] = { "paper-basis", SBDPD_MASK_ALL, 9, 2 },
 	[SBDPD_METHOD_FULL_BASIS] = { "full-basis", SBDPD_MASK_ALL, 9, 2 },
 	[SBDPD_METHOD_FULL_BAND] = { "full-band", SBDPD_MASK_ALL, 9, 4 },
+	[SBDPD_METHOD_ALL] = { "all", 0, 0, 0 },
 };
 
 const char *sbdpd_method_name(unsigned int method)
 {
-	return method <= SBDPD_METHOD_FULL_BAND ? methods[method].name : NULL;
+	return method < ARRAY_SIZE(methods) ? methods[method].name : NULL;
 }
 
 int sbdpd_trial_check(struct sbdpd_trial_options *options)
 {
 	unsigned int method = options->method;
-	bool learnt = method >= SBDPD_METHOD_PAPER_BASIS;
+	bool learnt = method >= SBDPD_METHOD_PAPER_BASIS && method != SBDPD_METHOD_ALL;
 	unsigned int taps = method == SBDPD_METHOD_FULL_BAND ? SBDPD_FULL_BAND_MAX_TAPS :
 							       SBDPD_MAX_TAPS;
 
@@ -66,7 +69,7 @@ int sbdpd_trial_check(struct sbdpd_trial_options *options)
 		options->order = methods[method].order;
 	if (!learnt || !options->taps)
 		options->taps = methods[method].taps;
-	if (method == SBDPD_METHOD_NONE)
+	if (method == SBDPD_METHOD_NONE || method == SBDPD_METHOD_ALL)
 		return 0;
 	if (!options->mask)
 		return sbdpd_fail(EINVAL, "%s needs %s", methods[method].name,
@@ -167,8 +170,12 @@ static int split(struct sbdpd_comparison *comparison, const int16_t *input, size
 static int set_up(struct sbdpd_comparison *comparison, const int16_t *input, size_t samples)
 {
 	struct sbdpd_lab *lab = &comparison->lab;
-	int err = sbdpd_plan_check(&lab->plan, lab->mask);
+	int err;
 
+	if (sbdpd_plan_carriers(&lab->plan) == 1)
+		return sbdpd_fail(EINVAL, "methods are compared on two carriers; %s",
+				  "learn one carrier on the model instead");
+	err = sbdpd_plan_check(&lab->plan, lab->mask);
 	if (err)
 		return err;
 	if (lab->plan.separate)
@@ -234,16 +241,19 @@ static void solve(const struct sbdpd_comparison *comparison, struct sbdpd_trial 
 	}
 }
 
-static int learn_at_gain(const struct sbdpd_comparison *comparison, struct sbdpd_trial *trial,
+static int learn_at_gain(const struct sbdpd_comparison *comparison, struct sbdpd_result *result,
 			 double gain_db)
 {
+	struct sbdpd_trial *trial = &result->trial;
 	const struct sbdpd_trial_options *options = &trial->options;
+	bool all = options->method == SBDPD_METHOD_ALL;
 	struct sbdpd_simulation loop = sbdpd_simulation_clean();
 	struct sbdpd_learn_options how = {
-		.mask = options->mask,
+		.mask = all ? SBDPD_SUBBANDS_ALL : options->mask,
+		.flags = all ? SBDPD_LEARN_ANY_TERMS : 0,
 		.basis = options->method == SBDPD_METHOD_PAPER_BASIS ? SBDPD_BASIS_PAPER :
 								       SBDPD_BASIS_FULL,
-		.rule = options->rule,
+		.rule = all ? 0 : options->rule,
 		.order = options->order,
 		.taps = options->taps,
 	};
@@ -256,15 +266,19 @@ static int learn_at_gain(const struct sbdpd_comparison *comparison, struct sbdpd
 					     comparison->lab.amplifier, &loop);
 	trial->learner = trial->radio ? sbdpd_learner_new(trial->radio, &how) : NULL;
 	err = trial->learner ? sbdpd_learner_run(trial->learner) : -errno;
-	if (err)
+	if (!err)
+		result->correction = *sbdpd_learner_correction(trial->learner);
+	/* Whoever finds a learner in a trial expects it to have coefficients. */
+	if (err || all)
 		sbdpd_trial_forget(trial);
 	else
 		trial->coeffs = *sbdpd_learner_coeffs(trial->learner);
 	return err;
 }
 
-static int learn(const struct sbdpd_comparison *comparison, struct sbdpd_trial *trial)
+static int learn(const struct sbdpd_comparison *comparison, struct sbdpd_result *result)
 {
+	const struct sbdpd_trial *trial = &result->trial;
 	double carriers_dbfs = sbdpd_db(mean_power(&comparison->learning, 0) +
 					mean_power(&comparison->learning, 1));
 	double level_dbc = PILOT_DBC;
@@ -272,18 +286,21 @@ static int learn(const struct sbdpd_comparison *comparison, struct sbdpd_trial *
 
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		if (trial->options.mask >> band & 1)
-			level_dbc = fmax(level_dbc, comparison->plain.level_dbc[band]);
+			level_dbc = fmax(level_dbc, comparison->plain.trial.level_dbc[band]);
+	if (trial->options.method == SBDPD_METHOD_ALL)
+		level_dbc = -HEADROOM_DB - CARRIERS_DBFS;
 	/* A carrier that lies close to the sub-band gets into the receiver, and clips it. */
 	do {
-		err = learn_at_gain(comparison, trial, -HEADROOM_DB - carriers_dbfs - level_dbc);
+		err = learn_at_gain(comparison, result, -HEADROOM_DB - carriers_dbfs - level_dbc);
 		level_dbc += HEADROOM_DB / 2.0;
 	} while (err == -ERANGE && level_dbc < 0);
 	/* Finding no spur, or no way to lower it, is a result: the sub-bands stay off. */
 	return err == -ENOMSG || err == -EDOM || err == -EBADMSG ? 0 : err;
 }
 
-static int run(struct sbdpd_comparison *comparison, struct sbdpd_trial *trial)
+static int run(struct sbdpd_comparison *comparison, struct sbdpd_result *result)
 {
+	struct sbdpd_trial *trial = &result->trial;
 	const struct sbdpd_lab *lab = &comparison->lab;
 	unsigned int method = trial->options.method;
 	int err = 0;
@@ -292,38 +309,70 @@ static int run(struct sbdpd_comparison *comparison, struct sbdpd_trial *trial)
 		return sbdpd_fail(EINVAL, "a method may treat only sub-bands that are measured");
 	if (method == SBDPD_METHOD_NONE)
 		return 0;
-	if (method < SBDPD_METHOD_PAPER_BASIS)
+	if (method < SBDPD_METHOD_PAPER_BASIS) {
 		solve(comparison, trial);
-	else if (method != SBDPD_METHOD_FULL_BAND)
-		err = learn(comparison, trial);
+		err = sbdpd_correction_set_coeffs(&result->correction, &trial->coeffs);
+	} else if (method != SBDPD_METHOD_FULL_BAND) {
+		err = learn(comparison, result);
+	}
 	if (!err)
-		err = sbdpd_lab_render(lab, &comparison->judging, &trial->coeffs,
+		err = sbdpd_lab_render(lab, &comparison->judging, &result->correction,
 				       comparison->signal);
 	if (!err && method == SBDPD_METHOD_FULL_BAND)
 		err = sbdpd_full_band(lab, &trial->options, &comparison->learning,
-				      pow(comparison->plain.evm_percent / 100, 2),
+				      pow(comparison->plain.trial.evm_percent / 100, 2),
 				      comparison->signal);
-	return err ?: sbdpd_lab_judge(lab, comparison->signal, trial);
+	return err ?: sbdpd_lab_judge(lab, comparison->signal, result);
 }
 
 struct sbdpd_trial *sbdpd_comparison_try(struct sbdpd_comparison *comparison,
 					 const struct sbdpd_trial_options *options)
 {
-	struct sbdpd_trial *trial = malloc(sizeof(*trial));
+	const struct sbdpd_plan *plan = &comparison->lab.plan;
+	struct sbdpd_result *result = malloc(sizeof(*result));
+	struct sbdpd_trial *trial;
 	int err;
 
-	if (!trial) {
+	if (!result) {
 		sbdpd_no_memory();
 		return NULL;
 	}
-	*trial = comparison->plain;
+	*result = comparison->plain;
+	trial = &result->trial;
 	trial->options = *options;
-	err = sbdpd_trial_check(&trial->options) ?: run(comparison, trial);
-	if (!err)
-		return trial;
-	sbdpd_trial_free(trial);
-	sbdpd_set_errno(-err);
-	return NULL;
+	err = sbdpd_trial_check(&trial->options) ?: run(comparison, result);
+	if (err) {
+		sbdpd_trial_free(trial);
+		sbdpd_set_errno(-err);
+		return NULL;
+	}
+	result->cost = options->method == SBDPD_METHOD_ALL ?
+			sbdpd_terms_cost(&result->correction, plan) :
+			sbdpd_trial_cost(&trial->options, plan);
+	return trial;
+}
+
+/* The trial comes first in its result. */
+static const struct sbdpd_result *result_of(const struct sbdpd_trial *trial)
+{
+	return (const struct sbdpd_result *)trial;
+}
+
+const struct sbdpd_correction *sbdpd_trial_correction(const struct sbdpd_trial *trial)
+{
+	return &result_of(trial)->correction;
+}
+
+double sbdpd_trial_worst_emission(const struct sbdpd_trial *trial, double *centre_hz)
+{
+	if (centre_hz)
+		*centre_hz = result_of(trial)->worst_hz;
+	return result_of(trial)->worst_dbc;
+}
+
+struct sbdpd_cost sbdpd_trial_running_cost(const struct sbdpd_trial *trial)
+{
+	return result_of(trial)->cost;
 }
 
 void sbdpd_trial_forget(struct sbdpd_trial *trial)

@@ -94,7 +94,7 @@ static void play(const struct sbdpd_lab *lab, const struct sbdpd_burst *burst,
 }
 
 int sbdpd_lab_render(const struct sbdpd_lab *lab, const struct sbdpd_burst *burst,
-		     const struct sbdpd_coeffs *coeffs, float complex *x)
+		     const struct sbdpd_correction *correction, float complex *x)
 {
 	/* An ideal DAC, nearly: a sub-band next to the Nyquist edge still gets through. */
 	struct sbdpd_fir_shape shape = sbdpd_dac_shape(lab->oversampling, 0.46);
@@ -105,8 +105,8 @@ int sbdpd_lab_render(const struct sbdpd_lab *lab, const struct sbdpd_burst *burs
 
 	if (!raised || !engine)
 		err = sbdpd_no_memory();
-	if (!err && coeffs)
-		err = sbdpd_predistorter_update(engine, coeffs, NULL, NULL);
+	if (!err && correction)
+		err = sbdpd_predistorter_set_correction(engine, correction, NULL, NULL);
 	if (!err)
 		play(lab, burst, engine, &dac, raised, x);
 	sbdpd_fir_release(&dac);

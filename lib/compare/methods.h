@@ -6,9 +6,19 @@
 #include <sbdpd/compare.h>
 #include <sbdpd/plan.h>
 
+#include "engine/correction.h"
 #include "sim/stage.h"
 
 #define SBDPD_FULL_BAND_MAX_TAPS 16
+
+/* A trial, and what its released structure has no room for. */
+struct sbdpd_result {
+	struct sbdpd_trial trial;
+	struct sbdpd_correction correction;
+	struct sbdpd_cost cost;
+	double worst_dbc;
+	double worst_hz;
+};
 
 /* Carriers as the engine takes them. */
 struct sbdpd_burst {
@@ -48,15 +58,15 @@ void sbdpd_lab_choose_rate(struct sbdpd_lab *lab);
 /* Sets the rest. */
 int sbdpd_lab_prepare(struct sbdpd_lab *lab, const struct sbdpd_burst *judging);
 
-/* Puts the DAC's output into @x, in units of its full scale. @coeffs may be NULL. */
+/* Puts the DAC's output into @x, in units of its full scale. @correction may be NULL. */
 int sbdpd_lab_render(const struct sbdpd_lab *lab, const struct sbdpd_burst *burst,
-		     const struct sbdpd_coeffs *coeffs, float complex *x);
+		     const struct sbdpd_correction *correction, float complex *x);
 /* @y may be @x. */
 int sbdpd_lab_amplify(const struct sbdpd_lab *lab, const float complex *x, float complex *y);
 /* The DAC's amplitude at which the model's range ends. */
 double sbdpd_lab_range(const struct sbdpd_lab *lab);
-/* Sends @x, which it uses up, through the amplifier, and fills in @trial's measurements. */
-int sbdpd_lab_judge(const struct sbdpd_lab *lab, float complex *x, struct sbdpd_trial *trial);
+/* Sends @x, which it uses up, through the amplifier, and fills in the measurements. */
+int sbdpd_lab_judge(const struct sbdpd_lab *lab, float complex *x, struct sbdpd_result *result);
 
 /**
  * struct sbdpd_im3_problem - what the closed forms need to know of one IM3 sub-band
@@ -87,6 +97,10 @@ void sbdpd_im3_store(const double complex weights[3], unsigned int order,
 
 /* From the lower carrier's lower edge to the upper one's upper edge. */
 double sbdpd_carriers_span_hz(const struct sbdpd_plan *plan);
+
+/* The operations of the terms that are on, by the rules of sbdpd_trial_cost(). */
+struct sbdpd_cost sbdpd_terms_cost(const struct sbdpd_correction *correction,
+				   const struct sbdpd_plan *plan);
 
 /* Learns, and then predistorts @x in place. @distortion is the squared EVM without it. */
 int sbdpd_full_band(const struct sbdpd_lab *lab, const struct sbdpd_trial_options *options,

@@ -97,7 +97,18 @@ compare_has_built_in_carriers_and_the_papers_count() {
 	expect_text table "3.00   0.108"
 }
 
+compare_gives_the_whole_spectrum_of_every_method() {
+	on_short_carriers compare --amplifier cubic --methods all --json >report
+	expect_text report '"method": "all"'
+	expect_text report '"worst_emission_dbc": -3'
+	expect_text report '"evm_db": -2'
+	expect_text report '"im1'
+}
+
 compare_refuses_what_it_cannot_do() {
+	expect_status 2 sbdpd compare --methods all:5 2>error
+	expect_text error '"all:5" is no method'
+	expect_status 2 sbdpd compare --bands im1+
 	expect_status 2 sbdpd compare --methods mmse:5 2>error
 	expect_text error '"mmse:5" is no method'
 	expect_status 2 sbdpd compare --methods full-basis:4 2>error
@@ -113,5 +124,5 @@ compare_refuses_what_it_cannot_do() {
 
 ktap_run a_fitted_model_serves_compare_and_learn fit_names_what_is_wrong_and_keeps_the_old_model \
 	compare_reports_json_and_draws_every_plot compare_has_built_in_carriers_and_the_papers_count \
-	compare_refuses_what_it_cannot_do \
+	compare_gives_the_whole_spectrum_of_every_method compare_refuses_what_it_cannot_do \
 	a_model_of_two_tones_says_that_carriers_are_beyond_its_range

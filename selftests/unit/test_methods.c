@@ -10,6 +10,7 @@
 #include "setup.h"
 
 #define IM3_UPPER	(1U << SBDPD_IM3_UPPER)
+#define IM3		(IM3_UPPER | 1U << SBDPD_IM3_LOWER)
 #define CARRIER_HZ	1920000
 #define SAMPLES		3840
 /* More than the harmonics of a fifth-order amplifier with an injection can fold over. */
@@ -262,6 +263,101 @@ TEST_F(unit, the_baseline_copes_with_carriers_that_lie_far_apart)
 	sbdpd_comparison_free(comparison);
 }
 
+static struct sbdpd_trial *try_both_sides(struct sbdpd_comparison *comparison,
+					  enum sbdpd_method method)
+{
+	struct sbdpd_trial_options options = { .method = method, .mask = IM3 };
+	struct sbdpd_trial *trial = sbdpd_comparison_try(comparison, &options);
+
+	ASSERT_NE(NULL, trial)
+		TH_LOG("%s", sbdpd_last_error());
+	TH_LOG("%s: worst emission %.1f dBc, EVM %.4f%%", sbdpd_method_name(method),
+	       sbdpd_trial_worst_emission(trial, NULL), trial->evm_percent);
+	return trial;
+}
+
+/* The standard workload's plan, whose DAC holds IM5. */
+static struct sbdpd_comparison *compare_whole_spectrum(void)
+{
+	struct sbdpd_amplifier *amplifier = sbdpd_amplifier_open("ninth");
+	struct sbdpd_comparison *comparison;
+
+	plan.dac_rate_hz = 32 * CARRIER_HZ;
+	plan.offset_hz[0] = 5000000;
+	plan.offset_hz[1] = -5000000;
+	make_carriers();
+	comparison = sbdpd_comparison_new(amplifier, &plan, IM3, input, SAMPLES);
+	ASSERT_NE(NULL, comparison)
+		TH_LOG("%s", sbdpd_last_error());
+	sbdpd_amplifier_free(amplifier);
+	return comparison;
+}
+
+TEST_F(unit, the_worst_emission_moves_from_a_spur_to_a_shoulder)
+{
+	struct sbdpd_comparison *comparison = compare_whole_spectrum();
+	struct sbdpd_trial *none = try_both_sides(comparison, SBDPD_METHOD_NONE);
+	struct sbdpd_trial *spurs = try_both_sides(comparison, SBDPD_METHOD_FULL_BASIS);
+	double hz, dbc = sbdpd_trial_worst_emission(none, &hz), shoulder = 0;
+
+	/* The first carrier is the stronger, and a channel here is a megahertz. */
+	ASSERT_DOUBLE_LE(fabs(hz - 15e6), 0.15e6);
+	ASSERT_DOUBLE_LE(fabs(dbc - none->peak_dbc_mhz[SBDPD_IM3_UPPER]), 0.01);
+	dbc = sbdpd_trial_worst_emission(spurs, &hz);
+	ASSERT_DOUBLE_LE(fabs(fabs(fabs(hz) - 5e6) - 1.11e6), 0.01e6);
+	for (int i = 0; i < SBDPD_TRIAL_POINTS; i++) {
+		double part_hz = 2 * spurs->edge_hz / SBDPD_TRIAL_POINTS;
+		double inside_hz = 0.5e6 + part_hz / 2 - fabs((i + 0.5) * part_hz - spurs->edge_hz - hz);
+
+		shoulder += pow(10, spurs->density_dbc_mhz[i] / 10) *
+			    fmin(fmax(inside_hz, 0), part_hz) / 1e6;
+	}
+	ASSERT_DOUBLE_LE(fabs(10 * log10(shoulder) - dbc), 0.3);
+	sbdpd_trial_free(none);
+	sbdpd_trial_free(spurs);
+	sbdpd_comparison_free(comparison);
+}
+
+TEST_F(unit, all_beats_the_baselines_worst_emission_and_comes_near_its_evm)
+{
+	struct sbdpd_comparison *comparison = compare_whole_spectrum();
+	struct sbdpd_trial *wide = try_both_sides(comparison, SBDPD_METHOD_FULL_BAND);
+	struct sbdpd_trial *all = try_both_sides(comparison, SBDPD_METHOD_ALL);
+	const struct sbdpd_correction *correction = sbdpd_trial_correction(all);
+	struct sbdpd_cost cost = sbdpd_trial_running_cost(all);
+	size_t weights = 0;
+
+	ASSERT_DOUBLE_LE(sbdpd_trial_worst_emission(wide, NULL), -65);
+	ASSERT_DOUBLE_LE(sbdpd_trial_worst_emission(all, NULL), sbdpd_trial_worst_emission(wide, NULL));
+	ASSERT_DOUBLE_LE(all->evm_percent, 2 * wide->evm_percent);
+	ASSERT_DOUBLE_LE(fabs(all->output_db - wide->output_db), 0.2);
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
+		weights += correction->mask >> band & 1 ? correction->band[band].count : 0;
+	ASSERT_EQ(cost.coefficients, weights);
+	/* A released program would take its coefficients for the whole of it. */
+	ASSERT_TRUE(!all->learner && !all->coeffs.mask);
+	sbdpd_trial_free(wide);
+	sbdpd_trial_free(all);
+	sbdpd_comparison_free(comparison);
+}
+
+TEST_F(unit, any_terms_are_counted_as_the_full_basis_is)
+{
+	struct sbdpd_trial_options options = {
+		.method = SBDPD_METHOD_FULL_BASIS, .mask = IM3, .order = 9, .taps = 2,
+	};
+	struct sbdpd_coeffs coeffs = { .mask = IM3, .band = { { 9, 2 }, { 9, 2 } } };
+	struct sbdpd_correction *correction = sbdpd_correction_new(NULL);
+	struct sbdpd_cost want, got;
+
+	ASSERT_EQ(sbdpd_plan_check(&plan, 0) ?: sbdpd_correction_set_coeffs(correction, &coeffs), 0);
+	want = sbdpd_trial_cost(&options, &plan);
+	got = sbdpd_terms_cost(correction, &plan);
+	ASSERT_EQ(got.paper_flops, want.paper_flops);
+	ASSERT_TRUE(got.total_gflops == want.total_gflops && got.paper_gflops == want.paper_gflops);
+	sbdpd_correction_free(correction);
+}
+
 TEST_F(unit, the_silence_after_a_shorter_carrier_is_left_out)
 {
 	struct sbdpd_amplifier *amplifier = sbdpd_amplifier_open("cubic");
@@ -292,6 +388,9 @@ TEST_F(unit, what_cannot_be_compared_is_refused)
 	plan.separate = IM3_UPPER;
 	ASSERT_NULL(sbdpd_comparison_new(amplifier, &plan, IM3_UPPER, input, SAMPLES));
 	ASSERT_CONTAINS(sbdpd_last_error(), "one DAC");
+	plan.input = SBDPD_INPUT_SINGLE;
+	ASSERT_NULL(sbdpd_comparison_new(amplifier, &plan, 0, input, SAMPLES));
+	ASSERT_CONTAINS(sbdpd_last_error(), "two carriers");
 	sbdpd_amplifier_free(amplifier);
 }
 

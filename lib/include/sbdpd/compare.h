@@ -8,6 +8,7 @@
 
 #include <sbdpd/amplifier.h>
 #include <sbdpd/api.h>
+#include <sbdpd/correction.h>
 #include <sbdpd/learner.h>
 #include <sbdpd/params.h>
 
@@ -25,6 +26,7 @@ struct sbdpd_comparison;
  * @SBDPD_METHOD_PAPER_BASIS: the learner, on the paper's basis
  * @SBDPD_METHOD_FULL_BASIS: the learner, on the full basis
  * @SBDPD_METHOD_FULL_BAND: a full-band parallel Hammerstein predistorter, learnt indirectly
+ * @SBDPD_METHOD_ALL: the learner, on whatever sub-bands and terms pay. It has no options.
  *
  * The inverses and the closed forms read the model's weights, and treat only IM3.
  */
@@ -37,6 +39,7 @@ enum sbdpd_method {
 	SBDPD_METHOD_PAPER_BASIS,
 	SBDPD_METHOD_FULL_BASIS,
 	SBDPD_METHOD_FULL_BAND,
+	SBDPD_METHOD_ALL,
 };
 
 /**
@@ -101,7 +104,8 @@ struct sbdpd_cost {
  * @options: checked options
  * @plan: a checked plan
  *
- * Return: the counts.
+ * Return: the counts. Those of %SBDPD_METHOD_ALL hold only the carriers, since its terms are not
+ * known before it is tried; see sbdpd_trial_running_cost().
  */
 SBDPD_API struct sbdpd_cost sbdpd_trial_cost(const struct sbdpd_trial_options *options,
 					     const struct sbdpd_plan *plan);
@@ -109,7 +113,8 @@ SBDPD_API struct sbdpd_cost sbdpd_trial_cost(const struct sbdpd_trial_options *o
 /**
  * struct sbdpd_trial - how a method did on carriers that it had not seen; it may grow
  * @options: as they were checked
- * @coeffs: a sub-band method's coefficients. Their mask lacks what the learner left off.
+ * @coeffs: a spur method's coefficients. Their mask lacks what the learner left off. They are
+ *	zero for %SBDPD_METHOD_ALL; see sbdpd_trial_correction().
  * @output_db: the carriers' power, against an amplitude of 1 at the model's output
  * @evm_percent: the carriers' error against the amplifier's input, after a linear equaliser
  * @beyond_percent: the share of the time for which the input passes the model's range
@@ -117,7 +122,7 @@ SBDPD_API struct sbdpd_cost sbdpd_trial_cost(const struct sbdpd_trial_options *o
  * @peak_dbc_mhz: likewise, within the worst megahertz
  * @edge_hz: the spectrum runs from minus this offset from the LO to plus it
  * @density_dbc_mhz: the spectrum, in equal parts
- * @learner: of a learnt sub-band method, for its reports; otherwise NULL
+ * @learner: of a learnt spur method, for its reports; otherwise NULL
  * @radio: what it learnt through
  */
 struct sbdpd_trial {
@@ -137,7 +142,7 @@ struct sbdpd_trial {
 /**
  * sbdpd_comparison_new() - prepare to try methods
  * @amplifier: the model, which is copied
- * @plan: the plan, with no separate DAC
+ * @plan: the plan, with two carriers and no separate DAC
  * @mask: the sub-bands to measure
  * @input: what to send, laid out as in &struct sbdpd_buffers. The methods learn from the
  *	first half and are judged on the second, of which each is cut to 10 ms.
@@ -167,6 +172,34 @@ SBDPD_API void sbdpd_comparison_free(struct sbdpd_comparison *comparison);
  */
 SBDPD_API struct sbdpd_trial *sbdpd_comparison_try(struct sbdpd_comparison *comparison,
 						   const struct sbdpd_trial_options *options);
+
+/**
+ * sbdpd_trial_correction() - what a method injects
+ * @trial: a result of sbdpd_comparison_try(), and not a copy of one
+ *
+ * Return: the correction, which the trial owns. It is empty for the full band.
+ */
+SBDPD_API const struct sbdpd_correction *sbdpd_trial_correction(const struct sbdpd_trial *trial);
+
+/**
+ * sbdpd_trial_worst_emission() - the most power in any channel that is clear of the carriers
+ * @trial: as for sbdpd_trial_correction()
+ * @centre_hz: NULL, or receives that channel's offset from the LO
+ *
+ * A channel is as wide as the wider carrier, lies anywhere within the DAC's band, and keeps 0.61
+ * of each carrier's width from that carrier's centre.
+ *
+ * Return: the power in dBc, or NAN if the carriers leave no room for a channel.
+ */
+SBDPD_API double sbdpd_trial_worst_emission(const struct sbdpd_trial *trial, double *centre_hz);
+
+/**
+ * sbdpd_trial_running_cost() - sbdpd_trial_cost() for any method, once it has been tried
+ * @trial: as for sbdpd_trial_correction()
+ *
+ * Return: the counts.
+ */
+SBDPD_API struct sbdpd_cost sbdpd_trial_running_cost(const struct sbdpd_trial *trial);
 
 /**
  * sbdpd_trial_forget() - free a result's learner and radio, which take most of its memory

@@ -14,7 +14,7 @@
 
 #define IM3		(1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER)
 #define IM5		(1U << SBDPD_IM5_UPPER | 1U << SBDPD_IM5_LOWER)
-#define LEARNT_METHODS	"paper-basis, full-basis, full-band"
+#define LEARNT_METHODS	"paper-basis, full-basis, full-band, all"
 #define ALL_METHODS	"inverse3, inverse5, mmse, decorrelation, " LEARNT_METHODS
 #define SWEPT_METHODS	"full-basis:3,full-basis:5,full-basis:7,full-basis:9"
 #define SWEEP_STEP_DB	2
@@ -50,8 +50,9 @@ static int take_limit(const char *text)
 
 static const struct cli_option method_options[] = {
 	CLI_TEXT("methods", "LIST", &method_names,
-		 "some of " ALL_METHODS ", the last three also as NAME:ORDER [all]"),
-	CLI_BANDS("bands", &result.mask, "the sub-bands to treat [im3+,im3-]"),
+		 "some of " ALL_METHODS "; paper-basis, full-basis and full-band also as NAME:ORDER [every one]"),
+	CLI_BANDS("bands", &result.mask, "the spurs to treat; the method all chooses its own [im3+,im3-]",
+		  .spurs = true),
 	CLI_UINT("order", &common.order, "the learnt methods' odd order [9]", .min = 3,
 		 .max = SBDPD_MAX_ORDER),
 	CLI_UINT("taps", &common.taps, "taps of the learnt sub-band methods [2]", .min = 1,
@@ -101,7 +102,7 @@ static int parse_method(const char *word, size_t length, struct sbdpd_trial_opti
 		if (strlen(sbdpd_method_name(method->method)) == name &&
 		    !strncasecmp(word, sbdpd_method_name(method->method), name))
 			break;
-	if (name < length && method->method >= SBDPD_METHOD_PAPER_BASIS)
+	if (name < length && compare_has_order(method->method))
 		method->order = (uint32_t)fmax(1, fmin(99, strtol(word + name + 1, &end, 10)));
 	if (!sbdpd_method_name(method->method) || (name < length && end != word + length))
 		return cli_usage("\"%.*s\" is no method; choose from %s, or such as full-basis:5",
@@ -185,6 +186,9 @@ static void warn_of_doubts(void)
 		const struct sbdpd_trial *trial = result.table.trials[i];
 		uint32_t off = trial->options.mask & ~trial->coeffs.mask;
 
+		if (trial->options.method == SBDPD_METHOD_ALL &&
+		    !sbdpd_correction_mask(sbdpd_trial_correction(trial)))
+			cli_warn("all found nothing to gain");
 		if (off && trial->options.method != SBDPD_METHOD_FULL_BAND)
 			cli_warn("%s found nothing to gain in %s",
 				 compare_label(&trial->options).text, cli_bands(off).text);
@@ -267,8 +271,8 @@ static int run(char **operands)
 CLI_COMMAND(compare,
 	.summary = "compare methods of predistortion on an amplifier model",
 	.description =
-		"Sends two carriers through an amplifier model, without predistortion and with each method, and gives the spurs, EVM, output power and cost of each. It needs no radio and no options.\n"
-		"The methods learn from the first half of the carriers and are judged on the second. The inverses and the two closed forms, mmse and decorrelation, read the model and treat only IM3. paper-basis and full-basis are what 'sbdpd learn' does. full-band is a conventional predistorter.",
+		"Sends two carriers through an amplifier model, without predistortion and with each method, and gives the spurs, the worst emission, EVM, output power and cost of each. It needs no radio and no options.\n"
+		"The methods learn from the first half of the carriers and are judged on the second. The inverses and the two closed forms, mmse and decorrelation, read the model and treat only IM3. paper-basis and full-basis are what 'sbdpd learn' does for the spurs, and all is what it does with --bands all. full-band is a conventional predistorter.",
 	.options = options,
 	.examples = {
 		{ "Compare all methods on the built-in amplifier",

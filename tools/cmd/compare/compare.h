@@ -42,6 +42,11 @@ struct compare_result {
 	size_t steps;
 };
 
+static inline bool compare_has_order(unsigned int method)
+{
+	return method >= SBDPD_METHOD_PAPER_BASIS && method <= SBDPD_METHOD_FULL_BAND;
+}
+
 /* The method as --methods takes it, such as "full-basis:9". */
 struct cli_text compare_label(const struct sbdpd_trial_options *options);
 double compare_power_dbm(const struct compare_result *result, const struct sbdpd_trial *trial);

@@ -15,8 +15,7 @@ struct cli_text compare_label(const struct sbdpd_trial_options *options)
 {
 	struct cli_text label;
 
-	snprintf(label.text, sizeof(label.text),
-		 options->method >= SBDPD_METHOD_PAPER_BASIS ? "%s:%u" : "%s",
+	snprintf(label.text, sizeof(label.text), compare_has_order(options->method) ? "%s:%u" : "%s",
 		 sbdpd_method_name(options->method), options->order);
 	return label;
 }
@@ -45,21 +44,48 @@ static json_t *spur_json(const struct compare_result *result, const struct sbdpd
 			 "level_dbm_mhz", cli_json_number(worst_emission(result, trial, band)));
 }
 
+/* The method all chooses its own sub-bands, and an order and taps for each. */
+static struct sbdpd_trial_options as_it_ran(const struct sbdpd_trial *trial)
+{
+	const struct sbdpd_correction *correction = sbdpd_trial_correction(trial);
+	struct sbdpd_trial_options options = trial->options;
+
+	if (options.method != SBDPD_METHOD_ALL)
+		return options;
+	options.mask = sbdpd_correction_mask(correction);
+	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++) {
+		if (!(options.mask >> band & 1))
+			continue;
+		options.order = (uint32_t)fmax(options.order, sbdpd_correction_order(correction, band));
+		options.taps = (uint32_t)fmax(options.taps, sbdpd_correction_taps(correction, band));
+	}
+	return options;
+}
+
+static double evm_db(const struct sbdpd_trial *trial)
+{
+	return 20 * log10(trial->evm_percent / 100);
+}
+
 static json_t *trial_json(const struct compare_result *result, const struct sbdpd_trial *trial)
 {
-	const struct sbdpd_trial_options *options = &trial->options;
-	struct sbdpd_cost cost = sbdpd_trial_cost(options, &result->plan);
+	struct sbdpd_trial_options options = as_it_ran(trial);
+	struct sbdpd_cost cost = sbdpd_trial_running_cost(trial);
+	double worst_hz, worst_dbc = sbdpd_trial_worst_emission(trial, &worst_hz);
 	json_t *spurs = json_object();
 
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		if (!isnan(trial->level_dbc[band]))
 			json_object_set_new(spurs, sbdpd_band_name(band),
 					    spur_json(result, trial, band));
-	return json_pack("{sssisisosososososisisfsfsfsf}",
-			 "method", sbdpd_method_name(options->method),
-			 "order", options->order, "taps", options->taps,
-			 "bands", cli_json_bands(options->mask), "spurs", spurs,
+	return json_pack("{sssisisososososososososisisfsfsfsf}",
+			 "method", sbdpd_method_name(options.method),
+			 "order", options.order, "taps", options.taps,
+			 "bands", cli_json_bands(options.mask), "spurs", spurs,
+			 "worst_emission_dbc", cli_json_number(worst_dbc),
+			 "worst_emission_hz", cli_json_number(isnan(worst_dbc) ? NAN : worst_hz),
 			 "evm_percent", cli_json_number(trial->evm_percent),
+			 "evm_db", cli_json_number(evm_db(trial)),
 			 "power_dbm", cli_json_number(compare_power_dbm(result, trial)),
 			 "beyond_range_percent", cli_json_number(trial->beyond_percent),
 			 "coefficients", cost.coefficients, "paper_flops", cost.paper_flops,
@@ -98,12 +124,13 @@ static int print_json(const struct compare_result *result)
 
 static void print_row(const struct compare_result *result, const struct sbdpd_trial *trial)
 {
-	struct sbdpd_cost cost = sbdpd_trial_cost(&trial->options, &result->plan);
+	struct sbdpd_cost cost = sbdpd_trial_running_cost(trial);
 
 	printf("%-14s", compare_label(&trial->options).text);
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		if (result->measured >> band & 1)
 			printf(" %6.1f", trial->level_dbc[band]);
+	printf(" %6.1f %6.1f", sbdpd_trial_worst_emission(trial, NULL), evm_db(trial));
 	printf(" %6.2f %6.2f %6u  %7.2f %7.3f  %7.2f %7.2f\n", trial->evm_percent,
 	       compare_power_dbm(result, trial), cost.coefficients, cost.paper_rate_hz / 1e6,
 	       cost.paper_gflops, cost.working_rate_hz / 1e6, cost.total_gflops);
@@ -115,14 +142,19 @@ static void print_table(const struct compare_result *result)
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++)
 		if (result->measured >> band & 1)
 			printf(" %6s", sbdpd_band_name(band));
-	printf("    EVM  power coeffs    paper's count   with resampling\n%-14s", "method");
+	printf("  worst    EVM    EVM  power coeffs    paper's count   with resampling\n%-14s",
+	       "method");
 	for (int n = __builtin_popcount(result->measured); n; n--)
 		printf(" %6s", "dBc");
-	printf("      %%    dBm            MS/s  GFLOPS     MS/s  GFLOPS\n");
+	printf("    dBc     dB      %%    dBm            MS/s  GFLOPS     MS/s  GFLOPS\n");
 	for (size_t i = 0; i < result->table.count; i++)
 		print_row(result, result->table.trials[i]);
 	printf("\nCosts are for %s; \"with resampling\" adds interpolation and mixing.\n",
 	       cli_bands(result->mask).text);
+	for (size_t i = 0; i < result->table.count; i++)
+		if (result->table.trials[i]->options.method == SBDPD_METHOD_ALL)
+			printf("The method all chose %s, and its costs are for those.\n",
+			       cli_bands(as_it_ran(result->table.trials[i]).mask).text);
 }
 
 static void print_sweep(const struct compare_result *result)
