@@ -25,8 +25,7 @@ rig:
 	@selftests/check rig
 
 # Through the environment, a path can hold any character but make's own "$".
-export CC1 CC2
+export CC1 CC2 COMPOSITE
 demo: need-build+libraries+guest+$(NATIVE)
-	@test "$${CC1:+given}" = "$${CC2:+given}" || { echo "Give both CC1 and CC2." >&2; exit 2; }
 	@$(MAKE) -s $(PARALLEL) command
-	@PATH="$(abspath $(O)):$$PATH" tools/demo/host.sh $(O)/demo $${CC1:+"$$CC1" "$$CC2"}
+	@PATH="$(abspath $(O)):$$PATH" tools/demo/host.sh $(O)/demo

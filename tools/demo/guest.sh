@@ -3,7 +3,7 @@
 # The guest's half of host.sh, run in the folder that it made.
 set -eu
 
-offset='' rate='' gain='' taps='' cc1='' cc2=''
+input='' plan='' rate=''
 # shellcheck source=/dev/null
 . ./settings
 
@@ -22,10 +22,10 @@ record() {
 }
 
 simulator=$(step sbdpd simulate --background)
-sender=$(step sbdpd send --cc1 "$cc1" --cc2 "$cc2" --f1 "$offset" --f2 "-$offset" \
-	--rate "$rate" --input-gain "$gain" --repeat --background)
+# shellcheck disable=SC2086 # Both are lists of plain words.
+sender=$(step sbdpd send $input $plan --repeat --background)
 record before.cs16
-step sbdpd learn --bands im3+,im3- --taps "$taps" --max-delay 0.1ms -o profile.json --plot spurs.svg
+step sbdpd learn --bands all --max-delay 0.1ms -o profile.json --plot learn.svg
 record after.cs16
 step sbdpd show
 step sbdpd stats

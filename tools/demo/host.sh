@@ -1,12 +1,13 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
-# The demonstration: tools/demo/host.sh FOLDER [CC1 CC2], with sbdpd on the PATH.
-# It readies two carriers in FOLDER, runs guest.sh under QEMU, and plots what that recorded.
+# The demonstration: tools/demo/host.sh FOLDER, with sbdpd on the PATH. It readies the input, runs
+# guest.sh under QEMU, and leaves in FOLDER what that recorded and learnt, with a plot.
+# The environment's CC1, CC1 and CC2, or COMPOSITE name recordings in place of two test carriers.
 set -eu
 export LC_ALL=C
 
 here=$(dirname "$0")
-[ $# = 1 ] || [ $# = 3 ] || { echo "usage: $0 FOLDER [CC1 CC2]" >&2; exit 2; }
+[ $# = 1 ] || { echo "usage: $0 FOLDER" >&2; exit 2; }
 folder=$1
 mkdir -p "$folder"
 share=$(mktemp -d)
@@ -26,37 +27,56 @@ take() {
 	fi
 }
 
-# Reads "sbdpd spectrum --json" of two carriers. It puts them about five widths apart, takes a
-# DAC rate that holds both IM3 spurs, and scales them to peak where the built-in carriers do.
-# They may be wide, and then see more of the amplifier's memory, which takes more taps.
+# choose_settings FILE...: it puts two carriers about five widths apart, takes a DAC rate that holds
+# their products, and scales the input to peak where the built-in carriers do.
 choose_settings() {
-	tr ',}' '[\n*]' | awk -F: '
+	sbdpd spectrum -- "$@" >&2
+	sbdpd spectrum --json -- "$@" | tr ',}' '[\n*]' |
+		awk -F: -v files=$# -v composite="${COMPOSITE:+1}" '
 	function gcd(a, b) { return b ? gcd(b, a % b) : a }
 	/"rate_hz"/ { r = int($2 + 0.5); rate = rate ? rate / gcd(rate, r) * r : r }
 	/"width_hz"/ && $2 + 0 > width { width = $2 + 0 }
-	/"peak_dbfs"/ { peak += 10 ^ ($2 / 20) / 2 }
+	/"peak_dbfs"/ { peak += 10 ^ ($2 / 20) }
 	END {
 		step = 10 ^ int(log(2.5 * width) / log(10))
-		offset = step * int(2.5 * width / step + 0.5)
-		while (rate < 6 * offset + 4 * width)
+		offset = files == 2 ? step * int(2.5 * width / step + 0.5) : 0
+		while (!composite && rate < 10 * offset + 7 * width)
 			rate *= 2
-		printf "offset=%.0f rate=%.0f span=%.0f gain=%.1f taps=4\n", offset, rate,
-			6 * offset + 6 * width, -8.5 - 20 * log(peak) / log(10)
-	}'
+		if (!composite)
+			plan = sprintf("--rate %.0f", rate)
+		if (offset)
+			plan = sprintf("%s --f1 %.0f --f2 %.0f", plan, offset, -offset)
+		printf "rate=%.0f span=%.0f plan=\"%s --input-gain %.1f\"\n", rate,
+			composite ? rate : 10 * offset + 7 * width, plan,
+			(offset ? -2.5 : -4.5) - 20 * log(peak) / log(10)
+	}' >"$share/settings"
 }
 
-if [ $# = 3 ]; then
-	sbdpd spectrum -- "$2" "$3"
-	sbdpd spectrum --json -- "$2" "$3" | choose_settings >"$share/settings"
-	cc1=$(take "$2" cc1)
-	cc2=$(take "$3" cc2)
-else
-	cc1=cc1.sigmf-meta cc2=cc2.sigmf-meta
-	sbdpd generate --quiet --seed 1 -o "$share/$cc1"
-	sbdpd generate --quiet --seed 2 -o "$share/$cc2"
-	echo "offset=5000000 rate=61440000 span=56000000 gain=0 taps=2" >"$share/settings"
-fi
-echo "cc1=$cc1 cc2=$cc2" >>"$share/settings"
+case ${CC1:+CC1}${CC2:+CC2}${COMPOSITE:+COMPOSITE} in
+'')
+	sbdpd generate --quiet --seed 1 -o "$share/cc1.sigmf-meta"
+	sbdpd generate --quiet --seed 2 -o "$share/cc2.sigmf-meta"
+	echo 'rate=61440000 span=58000000 plan="--rate 61.44M --f1 5M --f2 -5M"' >"$share/settings"
+	input="--cc1 cc1.sigmf-meta --cc2 cc2.sigmf-meta"
+	;;
+CC1)
+	choose_settings "$CC1"
+	input="--cc1 $(take "$CC1" cc1)"
+	;;
+CC1CC2)
+	choose_settings "$CC1" "$CC2"
+	input="--cc1 $(take "$CC1" cc1) --cc2 $(take "$CC2" cc2)"
+	;;
+COMPOSITE)
+	choose_settings "$COMPOSITE"
+	input="--composite $(take "$COMPOSITE" composite)"
+	;;
+*)
+	echo "Give CC1 alone, CC1 and CC2, or COMPOSITE alone." >&2
+	exit 2
+	;;
+esac
+echo "input='$input'" >>"$share/settings"
 cp "$here/guest.sh" "$share"
 
 echo "Booting a Debian kernel under QEMU, with sbdpd.ko and the simulated radio."
@@ -65,11 +85,11 @@ echo "Booting a Debian kernel under QEMU, with sbdpd.ko and the simulated radio.
 span='' rate=''
 # shellcheck source=/dev/null
 . "$share/settings"
-cp "$share/profile.json" "$share/spurs.svg" "$folder"
+cp "$share/profile.json" "$share/learn.svg" "$share/before.cs16" "$share/after.cs16" "$folder"
 # The receiver's 12 bits lie at the low end of 16.
 sbdpd spectrum "$share/before.cs16" "$share/after.cs16" --input-rate "$rate" --input-gain 24.1 \
 	--span "$span" --title "The simulated amplifier's output, through sbdpd.ko" \
 	--plot "$folder/spectrum.svg" >/dev/null
 echo
-printf '%-14s %s\n' "The spectrum:" "$folder/spectrum.svg" "The spurs:" "$folder/spurs.svg" \
+printf '%-16s %s\n' "The spectrum:" "$folder/spectrum.svg" "What learn saw:" "$folder/learn.svg" \
 	"The profile:" "$folder/profile.json"
