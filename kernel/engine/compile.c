@@ -27,10 +27,17 @@ struct compiler {
 	s64 sum[2][SBDPD_FUNCTIONS];
 };
 
-#define for_each_weighted(t, terms)							\
-	for (const struct sbdpd_basis_term *t = (terms)->term;				\
-	     t < (terms)->term + (terms)->count; t++)					\
-		if (t->weight.re || t->weight.im)
+/* Terms that have no weight are not worth computing. Returns the first from @n on that has. */
+static u32 next_weighted(const struct sbdpd_band_terms *terms, u32 n)
+{
+	while (n < terms->count && !terms->term[n].weight.re && !terms->term[n].weight.im)
+		n++;
+	return n;
+}
+
+#define for_each_weighted(n, terms) \
+	for (u32 n = next_weighted(terms, 0); (n) < (terms)->count;	\
+	     (n) = next_weighted(terms, (n) + 1))
 
 static u32 binomial(u32 n, u32 k)
 {
@@ -89,23 +96,25 @@ static u64 sum_tap(struct compiler *c, const struct sbdpd_basis_term *first)
 	u64 bound[2] = {};
 
 	memset(c->sum, 0, sizeof(c->sum));
-	for_each_weighted(t, c->terms)
-		if (sbdpd_terms_share_tap(t, first))
-			spread(c, t);
+	for_each_weighted(n, c->terms)
+		if (sbdpd_terms_share_tap(&c->terms->term[n], first))
+			spread(c, &c->terms->term[n]);
 	for (u32 part = 0; part < 2; part++)
 		for (u32 function = 0; function < SBDPD_FUNCTIONS; function++)
 			bound[part] += sbdpd_magnitude(c->sum[part][function]);
 	return max_t(u64, bound[0], bound[1]);
 }
 
-/* Terms that have no weight are not worth computing. Leaves each tap's first term in @first. */
+/* Leaves each tap's first term in @first. */
 static void find_taps(struct sbdpd_band_program *out, struct compiler *c,
 		      const struct sbdpd_basis_term **first)
 {
-	for_each_weighted(t, c->terms)
-		if ((t->near_power | t->far_power) & 1)
+	out->taps = 0;
+	for_each_weighted(n, c->terms)
+		if ((c->terms->term[n].near_power | c->terms->term[n].far_power) & 1)
 			c->family = SBDPD_MAGNITUDES;
-	for_each_weighted(t, c->terms) {
+	for_each_weighted(n, c->terms) {
+		const struct sbdpd_basis_term *t = &c->terms->term[n];
 		enum sbdpd_family family = t->smoothing ? SBDPD_SMOOTHED : c->family;
 		u32 degree = (t->near_power + t->far_power) >> (family != SBDPD_MAGNITUDES);
 		u32 tap = 0;
@@ -137,7 +146,8 @@ static void round_tap(struct sbdpd_tap_program *tap, const struct compiler *c, u
 static void compile_band(struct sbdpd_band_program *out, const struct sbdpd_plan *plan,
 			 const struct sbdpd_band_terms *terms, u32 band)
 {
-	u32 phases = plan->dac_rate_hz / plan->carrier_rate_hz / sbdpd_band_oversampling(plan, band);
+	u32 ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
+	u32 phases = ratio / sbdpd_band_oversampling(plan, band);
 	u32 lead = sbdpd_band_lead(plan, band), drop = SUM_BITS - 24;
 	const struct sbdpd_basis_term *first[SBDPD_MAX_BAND_TAPS];
 	struct compiler c = {

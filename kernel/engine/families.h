@@ -97,9 +97,11 @@ static void expand_magnitude(const struct sbdpd_expanding *job, size_t from, siz
 	const s16 *magnitude = job->magnitude[0];
 	u32 degree = job->degree;
 
-	for (size_t n = from; n < to; n += LANES, terms += sbdpd_family_pairs(SBDPD_MAGNITUDES, 1)) {
-		struct vec one = splat(S16_MAX), t1 = load(magnitude + n), t2 = chebyshev(t1, t1, one);
-		struct vec t3 = chebyshev(t2, t1, t1), t4 = chebyshev(t2, t2, one);
+	for (size_t n = from; n < to;
+	     n += LANES, terms += sbdpd_family_pairs(SBDPD_MAGNITUDES, 1)) {
+		struct vec one = splat(S16_MAX), t1 = load(magnitude + n);
+		struct vec t2 = chebyshev(t1, t1, one), t3 = chebyshev(t2, t1, t1);
+		struct vec t4 = chebyshev(t2, t2, one);
 
 		terms[0] = zip(t1, t2);
 		terms[1] = zip(t3, t4);
@@ -189,6 +191,7 @@ static void expand_smoothed(const struct sbdpd_expanding *job, size_t from, size
 		if (at.envelopes == 1)
 			continue;
 		for_each_unrolled(p, SBDPD_SMOOTHINGS / 2)
-			terms[SBDPD_SMOOTHINGS + p] = zip(times(s[2 * p], b), times(s[2 * p + 1], b));
+			terms[SBDPD_SMOOTHINGS + p] =
+				zip(times(s[2 * p], b), times(s[2 * p + 1], b));
 	}
 }

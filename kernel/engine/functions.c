@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR LGPL-2.1-or-later
-/* What all of a tier's sub-bands share: the scaled carriers, the cap, and their terms' functions. */
+/* What a tier's sub-bands share: the scaled carriers, the cap, and their terms' functions. */
 #include "state.h"
 
 static void scale_carriers(const struct sbdpd_chunk *chunk, const struct sbdpd_tier *tier,
@@ -84,6 +84,7 @@ void sbdpd_make_functions(const struct sbdpd_chunk *chunk, const struct sbdpd_ti
 	const struct sbdpd_program *program = &voice->program;
 	size_t count = chunk->samples * tier->oversampling;
 	u32 degree[SBDPD_FAMILIES] = {}, smoothings = 0;
+	u32 lowest = program->active & -program->active;
 	struct sbdpd_expanding job = {
 		.envelopes = tier->envelopes,
 		.magnitude = { scratch->magnitude[0], scratch->magnitude[1] },
@@ -91,8 +92,7 @@ void sbdpd_make_functions(const struct sbdpd_chunk *chunk, const struct sbdpd_ti
 	};
 
 	/* Every tier sees the same carriers, so only one counts. */
-	scale_carriers(chunk, tier, program,
-		       bands & program->active & -program->active ? tally : &(struct sbdpd_tally){});
+	scale_carriers(chunk, tier, program, bands & lowest ? tally : &(struct sbdpd_tally){});
 	sbdpd_for_each_bit(band, bands) {
 		for (u32 family = 0; family < SBDPD_FAMILIES; family++)
 			degree[family] = max_t(u32, degree[family],

@@ -9,7 +9,8 @@ static void mirror(const struct sbdpd_chunk *chunk, const struct sbdpd_voice *vo
 		   struct sbdpd_planes out, size_t count)
 {
 	struct sbdpd_mirroring job = {
-		chunk->engine->modulator.line + 2UL * SBDPD_MAX_TERM_DELAY, &voice->program.modulator,
+		chunk->engine->modulator.line + 2UL * SBDPD_MAX_TERM_DELAY,
+		&voice->program.modulator,
 		out,
 	};
 

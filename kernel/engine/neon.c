@@ -241,7 +241,10 @@ static __always_inline s32 lanes_added(struct total sum)
 static __always_inline void store_four_sums(s16 *to, const struct total *sums, u32 shift)
 {
 	int32x4_t four = {
-		lanes_added(sums[0]), lanes_added(sums[1]), lanes_added(sums[2]), lanes_added(sums[3]),
+		lanes_added(sums[0]),
+		lanes_added(sums[1]),
+		lanes_added(sums[2]),
+		lanes_added(sums[3]),
 	};
 
 	vst1_s16(to, vqmovn_s32(vrshlq_s32(four, vdupq_n_s32(-(s32)shift))));

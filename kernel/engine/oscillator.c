@@ -20,7 +20,8 @@ void sbdpd_oscillator_fill(struct sbdpd_oscillator *oscillator)
 	}
 }
 
-void sbdpd_split(const struct sbdpd_path *path, const s16 *in, struct sbdpd_planes out, size_t count)
+void sbdpd_split(const struct sbdpd_path *path, const s16 *in, struct sbdpd_planes out,
+		 size_t count)
 {
 	SBDPD_RUN(path, split, &((struct sbdpd_mixing){ .in = in, .out = out }), count);
 }

@@ -113,7 +113,7 @@ struct sbdpd_pass {
 	s16 *out;
 };
 
-/* For each carrier, words[n] holds its samples n and n + 1 of @in: I1, Q1, I2, Q2, or one's I, Q. */
+/* For each carrier, words[n] holds its samples n and n + 1 of I1, Q1, I2, Q2; or of I, Q alone. */
 struct sbdpd_pairing {
 	const s16 *in;
 	bool single;
@@ -189,7 +189,8 @@ static __always_inline size_t sbdpd_family_pairs(u32 family, u32 envelopes)
 {
 	if (family == SBDPD_MAGNITUDES)
 		return (envelopes == 1 ? SBDPD_MAX_DEGREE : SBDPD_FUNCTIONS) / 2;
-	return family == SBDPD_POWERS ? SBDPD_MAX_TERMS / 2 : (1 + envelopes) * SBDPD_SMOOTHINGS / 2;
+	return family == SBDPD_POWERS ? SBDPD_MAX_TERMS / 2 :
+					(1 + envelopes) * SBDPD_SMOOTHINGS / 2;
 }
 
 /* @out is 2 |@scaled| - 1, from what &struct sbdpd_scaling leaves. */

@@ -17,7 +17,7 @@ static const char *const fault_texts[] = {
 	[SBDPD_FAULT_OVERLAP] = "the carriers overlap; move them apart or narrow them",
 	[SBDPD_FAULT_INPUT] = "the input must be carriers or composite, and suit their number",
 	[SBDPD_FAULT_OVERSAMPLING] = "the oversampling must divide the ratio and hold the sub-band",
-	[SBDPD_FAULT_MASK] = "the mask names a sub-band beyond im11, or beyond lo where that may be",
+	[SBDPD_FAULT_MASK] = "the mask names a sub-band beyond im11, or beyond lo if that may be",
 	[SBDPD_FAULT_NYQUIST] = "a sub-band lies past the Nyquist edge; raise the DAC rate",
 	[SBDPD_FAULT_EMPTY] = "a sub-band that is on has no coefficients; learn or load them",
 	[SBDPD_FAULT_ORDER] = "the order must be odd, from the sub-band's own up to 11",
@@ -30,7 +30,7 @@ static const char *const fault_texts[] = {
 	[SBDPD_FAULT_SPAN] = "the carriers are too far apart to count as one; use im1+ and im1-",
 	[SBDPD_FAULT_TERMS] = "a sub-band has at most 128 terms on 16 taps, and image 3 terms",
 	[SBDPD_FAULT_TERM] = "a term's powers or smoothing are out of range for its sub-band",
-	[SBDPD_FAULT_TERM_DELAY] = "a term is earlier than the plan allows, or over 24 samples late",
+	[SBDPD_FAULT_TERM_DELAY] = "a term is earlier than the plan allows, or later than 24",
 	[SBDPD_FAULT_TERM_TWICE] = "a term is given twice",
 	[SBDPD_FAULT_WEIGHT] = "the weights of image, and of lo, must add up to less than 1/8",
 };

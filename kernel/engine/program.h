@@ -23,6 +23,7 @@
  *	carriers, their products in that order. They hold odd powers too, and cost more.
  * @SBDPD_SMOOTHED: each low-passed envelope alone and times the first carrier's power, and then
  *	each times the second's
+ * @SBDPD_FAMILIES: how many there are
  */
 enum sbdpd_family {
 	SBDPD_POWERS,

@@ -36,7 +36,8 @@ static bool input_is_kernel(const struct sbdpd_engine *engine)
 static void give_carriers(const struct sbdpd_chunk *chunk, const s16 *in, bool single)
 {
 	const struct sbdpd_scratch *scratch = &chunk->engine->scratch;
-	struct sbdpd_framing job = { { scratch->kernel, scratch->silence }, chunk->buffers.carriers };
+	struct sbdpd_framing job = { { scratch->kernel, scratch->silence },
+				     chunk->buffers.carriers };
 
 	if (!single) {
 		memcpy(job.out, in, 4 * sizeof(s16) * chunk->samples);
@@ -86,10 +87,12 @@ static void raise_carriers(const struct sbdpd_chunk *chunk, const struct sbdpd_t
 		row = &tier->raise[c];
 		sbdpd_interpolate(chunk->path, &pass, chunk->samples);
 		sbdpd_oscillator_mix(&tier->oscillator[c], chunk->path,
-				     engine->position * tier->oversampling, pass.out, stream[c], count);
+				     engine->position * tier->oversampling, pass.out, stream[c],
+				     count);
 	}
 	if (carriers > tier->envelopes)
-		SBDPD_RUN(chunk->path, add, &((struct sbdpd_adding){ stream[1], stream[0] }), count);
+		SBDPD_RUN(chunk->path, add, &((struct sbdpd_adding){ stream[1], stream[0] }),
+			  count);
 }
 
 static void run_tiers(const struct sbdpd_chunk *chunk, u32 bands)
@@ -107,7 +110,8 @@ static void run_tiers(const struct sbdpd_chunk *chunk, u32 bands)
 		u32 here = live & tier->streams;
 
 		if (here && input_is_kernel(engine))
-			sbdpd_split(chunk->path, sbdpd_splitter_delayed(engine, engine->raise_delay),
+			sbdpd_split(chunk->path,
+				    sbdpd_splitter_delayed(engine, engine->raise_delay),
 				    engine->scratch.stream[0], chunk->samples * tier->oversampling);
 		else if (here)
 			raise_carriers(chunk, tier);

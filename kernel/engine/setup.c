@@ -193,7 +193,8 @@ static struct sbdpd_tier make_tier(struct builder *b, struct sbdpd_word *const *
 						      tier.oversampling);
 	}
 	for (u32 k = 0; k < SBDPD_SMOOTHINGS; k++)
-		fill_smoothing(tier.smoothing[k], k + 1, (u64)plan->carrier_rate_hz * tier.oversampling,
+		fill_smoothing(tier.smoothing[k], k + 1,
+			       (u64)plan->carrier_rate_hz * tier.oversampling,
 			       sbdpd_band_envelope_width(plan, band));
 	return tier;
 }
@@ -264,7 +265,8 @@ static void make_scratch(struct builder *b, struct sbdpd_engine *engine)
 	for (u32 k = 0; k < SBDPD_SMOOTHINGS; k++)
 		KEEP(scratch.smoothed[k], take_plane(b, most));
 	for (u32 family = 0; family < SBDPD_FAMILIES; family++)
-		KEEP(scratch.terms[family], take(b, 2 * sizeof(s16) * sbdpd_family_pairs(family, 2) * most));
+		KEEP(scratch.terms[family],
+		     take(b, 2 * sizeof(s16) * sbdpd_family_pairs(family, 2) * most));
 	for (u32 c = 0; c < 2; c++) {
 		KEEP(scratch.stream[c], take_planes(b, most));
 		KEEP(scratch.scaled[c], take_planes(b, most));
@@ -332,7 +334,8 @@ static struct builder start(const struct sbdpd_plan *plan, void *memory)
 {
 	bool pair = sbdpd_plan_carriers(plan) == 2;
 	u32 chunk = pair ? pair_chunk(plan) : CHUNK_SAMPLES;
-	u32 wide_chunk = chunk_within(chunk, sbdpd_band_oversampling(plan, SBDPD_IM1), CHUNK_SAMPLES);
+	u32 wide_chunk =
+		chunk_within(chunk, sbdpd_band_oversampling(plan, SBDPD_IM1), CHUNK_SAMPLES);
 
 	return (struct builder){
 		.plan = plan,

@@ -170,7 +170,8 @@ u32 sbdpd_band_lead(const struct sbdpd_plan *plan, unsigned int band)
 {
 	u32 stream = SBDPD_STREAM(band), room;
 
-	if (band < SBDPD_BANDS || band >= SBDPD_KERNEL_BANDS || !(sbdpd_plan_reach(plan) & BIT(band)))
+	if (band < SBDPD_BANDS || band >= SBDPD_KERNEL_BANDS ||
+	    !(sbdpd_plan_reach(plan) & BIT(band)))
 		return 0;
 	if (!sbdpd_outlet_streams(plan, stream))
 		stream--;

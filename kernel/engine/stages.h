@@ -356,8 +356,8 @@ static void merge_two(const struct sbdpd_merging *job, size_t from, size_t to)
 			early = plus(early, load(base + 2 * n));
 			late = plus(late, load(base + 2 * n + LANES));
 		} else {
-			interleave(plus(x.i, load(whole.i + n)), plus(x.q, load(whole.q + n)), &early,
-				   &late);
+			interleave(plus(x.i, load(whole.i + n)), plus(x.q, load(whole.q + n)),
+				   &early, &late);
 		}
 		store(out + 2 * n, early);
 		store(out + 2 * n + LANES, late);

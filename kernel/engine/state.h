@@ -16,8 +16,9 @@
 #include "path.h"
 
 /* Gives @bit the number of each bit that is set in @mask, from the lowest. */
-#define sbdpd_for_each_bit(bit, mask) \
-	for (u32 left_ = (mask), bit; left_ && ((bit) = __builtin_ctz(left_), true); left_ &= left_ - 1)
+#define sbdpd_for_each_bit(bit, mask)							\
+	for (u32 left_ = (mask), bit; left_ && ((bit) = __builtin_ctz(left_), true);	\
+	     left_ &= left_ - 1)
 
 /* The two carriers, and then the sub-bands. */
 #define SBDPD_STREAMS		(2 + SBDPD_KERNEL_BANDS)
@@ -272,7 +273,8 @@ u32 sbdpd_row_fill_moved(struct sbdpd_row *row, const struct sbdpd_filter *filte
 			 u32 shift);
 
 /* oscillator.c. The first takes I, Q apart, as an oscillator that stands still would. */
-void sbdpd_split(const struct sbdpd_path *path, const s16 *in, struct sbdpd_planes out, size_t count);
+void sbdpd_split(const struct sbdpd_path *path, const s16 *in, struct sbdpd_planes out,
+		 size_t count);
 void sbdpd_oscillator_fill(struct sbdpd_oscillator *oscillator);
 void sbdpd_oscillator_mix(const struct sbdpd_oscillator *oscillator, const struct sbdpd_path *path,
 			  u64 index, const s16 *in, struct sbdpd_planes out, size_t count);

@@ -204,7 +204,8 @@ static __always_inline void store_four_sums(s16 *to, const struct total *sums, u
 	for_each_unrolled(n, 2)
 		x[n] = OP(add_epi32)(OP(unpacklo_epi32)(x[2 * n], x[2 * n + 1]),
 				     OP(unpackhi_epi32)(x[2 * n], x[2 * n + 1]));
-	eight = folded(OP(add_epi32)(OP(unpacklo_epi64)(x[0], x[1]), OP(unpackhi_epi64)(x[0], x[1])));
+	eight = folded(OP(add_epi32)(OP(unpacklo_epi64)(x[0], x[1]),
+				     OP(unpackhi_epi64)(x[0], x[1])));
 	four = _mm_add_epi32(_mm256_castsi256_si128(eight), _mm256_extracti128_si256(eight, 1));
 	four = _mm_srav_epi32(_mm_add_epi32(four, _mm_set1_epi32(1 << shift >> 1)),
 			      _mm_set1_epi32((s32)shift));

@@ -117,7 +117,8 @@ static void add_band(struct bill *bill, unsigned int band, unsigned int order, u
 	cost->paper_rate_hz = fmax(cost->paper_rate_hz, order * width_hz);
 	cost->paper_gflops += flops * order * width_hz / 1e9;
 	cost->working_rate_hz = fmax(cost->working_rate_hz, info.working_rate_hz);
-	cost->total_gflops += (flops * info.working_rate_hz + (band < SBDPD_IMAGE) * resampling) / 1e9;
+	cost->total_gflops +=
+		(flops * info.working_rate_hz + (band < SBDPD_IMAGE) * resampling) / 1e9;
 	bill->raised_hz = fmax(bill->raised_hz, info.working_rate_hz);
 }
 
@@ -137,7 +138,8 @@ struct sbdpd_cost sbdpd_trial_cost(const struct sbdpd_trial_options *options,
 
 		if (options->mask >> band & 1)
 			add_band(&bill, band, order, weights,
-				 basis_flops(SBDPD_BAND_K(band), degree, full) + filter_flops(weights));
+				 basis_flops(SBDPD_BAND_K(band), degree, full) +
+					 filter_flops(weights));
 	}
 	return bill.cost;
 }

@@ -6,7 +6,7 @@
 
 #include "bench.h"
 
-#define FIND(library, function) ((typeof(&function))find(library, #function))
+#define FIND(library, function) ((typeof(&(function)))find(library, #function))
 
 static void *find(void *library, const char *name)
 {
@@ -33,6 +33,7 @@ struct contender before_contender(const char *path, enum sbdpd_isa isa)
 	contender = contender_of(&workload, (struct engine_calls){
 		pd, FIND(library, sbdpd_predistorter_run), FIND(library, sbdpd_predistorter_free),
 	});
-	snprintf(contender.name, sizeof(contender.name), "the other build, %s", sbdpd_isa_name(isa));
+	snprintf(contender.name, sizeof(contender.name), "the other build, %s",
+		 sbdpd_isa_name(isa));
 	return contender;
 }

@@ -38,7 +38,8 @@ static double cpu_seconds(void)
 static int timed_set(void *context, const struct sbdpd_correction *correction,
 		     const struct sbdpd_pilot *pilot)
 {
-	return sbdpd_radio_set_correction(((struct timed_radio *)context)->model, correction, pilot);
+	return sbdpd_radio_set_correction(((struct timed_radio *)context)->model, correction,
+					  pilot);
 }
 
 static int timed_capture(void *context, const struct sbdpd_capture_request *request,
@@ -89,7 +90,7 @@ static double print_steps(struct steps *steps, const char *kind)
 	if (!steps->count)
 		return 0;
 	qsort(steps->ratio, steps->count, sizeof(*steps->ratio), by_size);
-	printf("one step on 4 ms of %s: %.1f times as long (at most %d); the slowest of %zu, %.1f\n",
+	printf("a step on 4 ms of %s: %.1f times as long (at most %d); slowest of %zu, %.1f\n",
 	       kind, steps->ratio[steps->count / 2], MAX_RATIO, steps->count,
 	       steps->ratio[steps->count - 1]);
 	return steps->ratio[steps->count / 2];

@@ -89,9 +89,9 @@ static void versus(const char *title, const struct workload *workload,
 	race(all, path_count + count, 5 * TURNS);
 	printf("%s\n", title);
 	for (size_t p = 0; p < path_count; p++) {
-		const struct contender *other = &all[path_count + p % count];
+		const struct contender *other = &all[path_count + (count > 1 ? p : 0)];
 
-		printf("  %-16s %7.0f MS/s, %5.2f times the speed and %5.2f times the cost of %.0f MS/s\n",
+		printf("  %-16s %5.0f MS/s: %5.2f x the speed, %5.2f x the cost of %.0f MS/s\n",
 		       all[p].name, rate_of(&all[p]) / 1e6, rate_of(&all[p]) / rate_of(other),
 		       rate_of(other) / rate_of(&all[p]), rate_of(other) / 1e6);
 		engine_contender_free(&all[p]);
@@ -118,7 +118,8 @@ static void whole_spectrum(const char *library)
 
 	putchar('\n');
 	if (library)
-		versus_standard("The standard workload, against the other build", &workload, library);
+		versus_standard("The standard workload, against the other build", &workload,
+				library);
 	workload.shoulders = true;
 	versus_standard("With im1+ and im1-, against the standard workload", &workload, NULL);
 	workload = wide_workload(SBDPD_INPUT_SINGLE);

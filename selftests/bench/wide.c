@@ -45,7 +45,8 @@ static inline float gain(const float *weight, float magnitude)
 static void predistort(void)
 {
 	for (int n = PAST; n < PAST + SAMPLES; n++)
-		wide.magnitude[n] = sqrtf(wide.x[0][n] * wide.x[0][n] + wide.x[1][n] * wide.x[1][n]);
+		wide.magnitude[n] =
+			sqrtf(wide.x[0][n] * wide.x[0][n] + wide.x[1][n] * wide.x[1][n]);
 	for (long n = 0; n < SAMPLES; n++) {
 		float i = 0, q = 0;
 

@@ -123,7 +123,8 @@ static void add_band(struct sbdpd_correction *correction, unsigned int band, uns
 					.delay = (int8_t)tap,
 					.near_power = near,
 					.far_power = far,
-					.weight = { 9000 - 1100 * (int)(near + far), 700 * (tap + 1) },
+					.weight = { 9000 - 1100 * (int)(near + far),
+						    700 * (tap + 1) },
 				};
 }
 

@@ -57,14 +57,15 @@ static void smooth(const struct ideal *ideal, const struct sbdpd_correction *cor
 				     smoothing_width_hz(&ideal->plan, band);
 			double past = n < pitch ? 0 : line[n - pitch].smoothed[k];
 
-			line[n].smoothed[k] = line[n].time < 0 ? 0 : (tau * past + power) / (tau + 1);
+			line[n].smoothed[k] =
+				line[n].time < 0 ? 0 : (tau * past + power) / (tau + 1);
 		}
 	}
 }
 
 static double complex weight_of(const struct sbdpd_basis_term *term)
 {
-	return CMPLX(term->weight.re, term->weight.im) / (1 << SBDPD_WEIGHT_BITS);
+	return CMPLX(term->weight.re, term->weight.im) * ldexp(1, -SBDPD_WEIGHT_BITS);
 }
 
 static double complex term_at(const struct instant *now, ptrdiff_t pitch, unsigned int band,
@@ -93,8 +94,8 @@ static void inject(const struct ideal *ideal, const struct sbdpd_correction *cor
 		double complex sum = 0;
 
 		for (size_t t = 0; t < terms; t++)
-			sum += term_at(&line[n], ideal->timing.ratio / info.oversampling, band, near,
-				       &term[t]);
+			sum += term_at(&line[n], ideal->timing.ratio / info.oversampling, band,
+				       near, &term[t]);
 		out[n] += sum * ideal_turn(ideal, info.centre_hz, line[n].time);
 	}
 }

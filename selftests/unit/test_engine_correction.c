@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Corrections: their checks and views, and how the sub-bands beside the spurs fade and are limited. */
+/* Checks and views of corrections, and the fades and limits of the sub-bands beside the spurs. */
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -60,7 +60,8 @@ static void check_fade(struct sbdpd_plan plan, unsigned int band, struct sbdpd_b
 	ideal_add_term(correction, band, term, 0.05);
 	ASSERT_EQ(sbdpd_predistorter_set_correction(pd, correction, NULL, &start), 0);
 	rest = (struct sbdpd_buffers){
-		.in = all.in + 201UL * sbdpd_plan_input_values(&plan), .dac = all.dac + 2 * ratio * 201,
+		.in = all.in + 201UL * sbdpd_plan_input_values(&plan),
+		.dac = all.dac + 2 * ratio * 201,
 	};
 	sbdpd_predistorter_run(pd, &rest, SAMPLES - 201);
 
@@ -69,7 +70,8 @@ static void check_fade(struct sbdpd_plan plan, unsigned int band, struct sbdpd_b
 	for (size_t n = 100 * ratio; n < SAMPLES * ratio; n++) {
 		double share = (ideal_time(&ideal, n) - (double)start) / SBDPD_FADE_SAMPLES;
 
-		ASSERT_DOUBLE_LE(fabs(cabs(extra(&ideal, all.dac, n)) / full - fmin(fmax(share, 0), 1)),
+		ASSERT_DOUBLE_LE(fabs(cabs(extra(&ideal, all.dac, n)) / full -
+				      fmin(fmax(share, 0), 1)),
 				 0.03);
 	}
 	sbdpd_predistorter_free(pd);
@@ -105,7 +107,8 @@ TEST_F(unit, an_update_keeps_the_slow_envelopes)
 	rest = (struct sbdpd_buffers){ .in = updated.in + 400, .dac = updated.dac + 400L * 8 };
 	sbdpd_predistorter_run(pd, &rest, SAMPLES - 200);
 	for (size_t n = 0; n < SAMPLES * 8UL; n++)
-		ASSERT_DOUBLE_LE(cabs(ideal_sample(plain.dac, n) - ideal_sample(updated.dac, n)), 2e-4);
+		ASSERT_DOUBLE_LE(cabs(ideal_sample(plain.dac, n) - ideal_sample(updated.dac, n)),
+				 2e-4);
 	sbdpd_predistorter_free(pd);
 	sbdpd_correction_free(correction);
 	ideal_free(&plain);
@@ -131,8 +134,9 @@ TEST_F(unit, no_weights_take_im1_past_the_cap)
 		ideal_add_term(correction, SBDPD_IM1, TERM(.delay = 5, .smoothing = 1), -sizes[s]);
 		out = ideal_correct(&ideal, correction, SAMPLES, &clips);
 		for (size_t n = 400; n < 8UL * SAMPLES; n++) {
-			double most = fmax(cabs(ideal_carrier(&ideal, 0, ideal_time(&ideal, n + 2))),
-					   cabs(ideal_carrier(&ideal, 0, ideal_time(&ideal, n - 5))));
+			double most =
+				fmax(cabs(ideal_carrier(&ideal, 0, ideal_time(&ideal, n + 2))),
+				     cabs(ideal_carrier(&ideal, 0, ideal_time(&ideal, n - 5))));
 
 			most = fmax(most, cabs(ideal_carrier(&ideal, 0, ideal_time(&ideal, n))));
 			ASSERT_DOUBLE_LE(cabs(extra(&ideal, out.dac, n)), most / 20 + 2e-4);
@@ -194,9 +198,11 @@ TEST_F(unit, the_tail_pushes_the_latest_terms_out)
 		correction = ideal_correction(&ideal, 1);
 		for (unsigned int band = 0; band < SBDPD_LO; band++)
 			if (sbdpd_plan_subbands(&ideal.plan) & BIT(band))
-				ideal_add_term(correction, band, TERM(.delay = SBDPD_MAX_TERM_DELAY), 0.1);
+				ideal_add_term(correction, band,
+					       TERM(.delay = SBDPD_MAX_TERM_DELAY), 0.1);
 		out = ideal_buffers(&ideal, 0, SAMPLES);
-		memset((int16_t *)out.in + signal * each, 0, (SAMPLES - signal) * each * sizeof(*out.in));
+		memset((int16_t *)out.in + signal * each, 0,
+		       (SAMPLES - signal) * each * sizeof(*out.in));
 		pd = ideal_engine(&ideal);
 		ASSERT_EQ(sbdpd_predistorter_set_correction(pd, correction, NULL, NULL), 0);
 		sbdpd_predistorter_run(pd, &out, SAMPLES);
@@ -234,8 +240,8 @@ TEST_F(unit, a_term_that_cannot_run_is_refused_with_its_cause)
 		{ SBDPD_IM1, { .smoothing = 1, .near_power = 1 }, "smoothing" },
 		{ SBDPD_IM1, { .smoothing = 1, .near_power = 4 }, "smoothing" },
 		{ SBDPD_IM1, { .zero = { 0, 0, 1 } }, "out of range" },
-		{ SBDPD_IM1, { .delay = 25 }, "late" },
-		{ SBDPD_IM1, { .delay = 20, .lag = 5 }, "late" },
+		{ SBDPD_IM1, { .delay = 25 }, "later than 24" },
+		{ SBDPD_IM1, { .delay = 20, .lag = 5 }, "later than 24" },
 		{ SBDPD_IM1, { .delay = -5, .lag = 5 }, "earlier" },
 		{ SBDPD_IM1, { .lag = -128 }, "earlier" },
 		{ SBDPD_IM1_UPPER, { .near_power = 4, .far_power = 3 }, "im1+: a term's powers" },
@@ -320,7 +326,8 @@ TEST_F(unit, the_view_comes_back_whole_or_not_at_all)
 	for (unsigned int n = 0; n < 200; n++) {
 		unsigned int band = n % SBDPD_BANDS;
 
-		ideal_add_band(&ideal, band, SBDPD_MAX_ORDER - 2 * (n / 10 % (6 - SBDPD_BAND_K(band))),
+		ideal_add_band(&ideal, band,
+			       SBDPD_MAX_ORDER - 2 * (n / 10 % (6 - SBDPD_BAND_K(band))),
 			       1 + n / 50, n % 7 ? 2000 : 0);
 		ideal.coeffs.band[band].delay_samples = (int)(n % 5) - 2;
 		ideal.coeffs.mask ^= n;

@@ -46,7 +46,8 @@ static struct sbdpd_plan random_plan(unsigned short *seed)
 		plan.separate = below(seed, 4) ? 0 : below(seed, SBDPD_MASK_ALL);
 		if (!below(seed, 3))
 			plan = ideal_single(SBDPD_INPUT_SINGLE + below(seed, 2), 1e6 * ratio, ratio,
-					    below(seed, 2) * first_hz, plan.width_hz[below(seed, 2)]);
+					    below(seed, 2) * first_hz,
+					    plan.width_hz[below(seed, 2)]);
 	} while (sbdpd_plan_check(&plan, 0));
 	return plan;
 }
@@ -101,10 +102,13 @@ static void add_random_band(struct trial *trial, struct sbdpd_correction *correc
 
 	if (band >= SBDPD_IMAGE) {
 		taps = band == SBDPD_LO ? 1 : 1 + below(seed, SBDPD_MAX_IMAGE_TERMS);
-		for (unsigned int t = 0; t < taps; t++)
-			ideal_add_term(correction, band, (struct sbdpd_basis_term){
-				.delay = (int8_t)(band == SBDPD_LO ? 0 : 8 * t + below(seed, 8) + !!t),
-			}, random_weight(seed, 0.062 / taps));
+		for (unsigned int t = 0; t < taps; t++) {
+			struct sbdpd_basis_term term = {};
+
+			if (band == SBDPD_IMAGE)
+				term.delay = (int8_t)(8 * t + !!t + below(seed, 8));
+			ideal_add_term(correction, band, term, random_weight(seed, 0.062 / taps));
+		}
 		return;
 	}
 	while (taps--)

@@ -178,7 +178,8 @@ static void fit_gain(double complex *weight, unsigned int count)
 /* Degree 7 at three taps 1 / 5W apart, a lagged envelope, slow memory, image and lo. */
 static struct sbdpd_correction *wide_correction(const struct ideal *ideal)
 {
-	struct sbdpd_correction *correction = ideal_correction(ideal, SAMPLES + BINS / ideal->timing.ratio);
+	struct sbdpd_correction *correction =
+		ideal_correction(ideal, SAMPLES + BINS / ideal->timing.ratio);
 	double rate_hz = sbdpd_plan_subband(&ideal->plan, SBDPD_IM1).working_rate_hz;
 	int8_t apart = (int8_t)fmax(1, rint(rate_hz / 5 / (double)sbdpd_plan_span(&ideal->plan)));
 	int8_t early = (int8_t)-fmin(apart, sbdpd_band_lead(&ideal->plan, SBDPD_IM1));
@@ -188,7 +189,7 @@ static struct sbdpd_correction *wide_correction(const struct ideal *ideal)
 	fit_gain(weight, ARRAY_SIZE(weight));
 	for (size_t p = 0; p < ARRAY_SIZE(weight); p++)
 		weight[p] *= peak;
-	for (uint8_t p = 0; p < ARRAY_SIZE(weight); p++) {
+	for (size_t p = 0; p < ARRAY_SIZE(weight); p++) {
 		ideal_add_term(correction, SBDPD_IM1, TERM(.near_power = p), weight[p]);
 		ideal_add_term(correction, SBDPD_IM1, TERM(.near_power = p, .delay = apart),
 			       (0.2 + 0.1 * I) * weight[p] / 2);
@@ -241,7 +242,8 @@ static struct errors errors_of(const struct ideal *ideal, const struct sbdpd_cor
 	struct sbdpd_fft *fft = sbdpd_fft_new(BINS);
 	float complex error[BINS];
 
-	for (size_t at = settled(ideal); at + BINS <= samples * ideal->timing.ratio; at += BINS / 4) {
+	for (size_t at = settled(ideal); at + BINS <= samples * ideal->timing.ratio;
+	     at += BINS / 4) {
 		for (size_t n = 0; n < BINS; n++) {
 			double window = pow(sin(M_PI * (double)n / BINS), 2);
 
@@ -277,6 +279,7 @@ TEST_F(unit, a_real_correction_of_a_wide_carrier_is_exact_into_its_skirts)
 		ideal_plan(15.36e6, 8, 0.7e6, -0.7e6, 1.08e6, 1.08e6),
 		ideal_plan(61.44e6, 32, 3.7e6, 2.3e6, 1.08e6, 1.08e6),
 		composite(ideal_plan(61.44e6, 32, 3.7e6, 2.3e6, 1.08e6, 1.08e6)),
+		ideal_plan(8e6, 8, 24e3, -24e3, 5e3, 5e3),
 	};
 
 	for (size_t p = 0; p < ARRAY_SIZE(plans); p++) {
@@ -287,8 +290,8 @@ TEST_F(unit, a_real_correction_of_a_wide_carrier_is_exact_into_its_skirts)
 		ideal_init(&ideal, plans[p]);
 		correction = wide_correction(&ideal);
 		errors = errors_of(&ideal, correction, SAMPLES + BINS / ideal.timing.ratio);
-		TH_LOG("plan %zu: %.1f dBc in all, %.1f dBc in the worst skirt", p, errors.total_dbc,
-		       errors.skirt_dbc);
+		TH_LOG("plan %zu: %.1f dBc in all, %.1f dBc in the worst skirt", p,
+		       errors.total_dbc, errors.skirt_dbc);
 		ASSERT_DOUBLE_LE(errors.total_dbc, -70);
 		ASSERT_DOUBLE_LE(errors.skirt_dbc, -78);
 		sbdpd_correction_free(correction);
@@ -339,13 +342,16 @@ TEST_F(unit, a_real_correction_of_two_carriers_is_exact_into_their_skirts)
 		correction->peak[0] = max_t(u32, correction->peak[0], correction->peak[1]);
 		correction->peak[1] = correction->peak[0];
 		peak = correction->peak[0];
-		for (unsigned int band = SBDPD_IM1_UPPER; band <= SBDPD_IM1_LOWER; band++)
-			for (unsigned int m = 0; m < ARRAY_SIZE(weight); m++)
-				add_products(correction, band, m, weight[m] * peak / 32768 *
-					     pow(peak / correction->peak[SBDPD_PEAK_OF_SUM], 2 * m));
+		for (unsigned int m = 0; m < ARRAY_SIZE(weight); m++) {
+			double scale = pow(peak / correction->peak[SBDPD_PEAK_OF_SUM], 2 * m) *
+				       peak / 32768;
+
+			add_products(correction, SBDPD_IM1_UPPER, m, weight[m] * scale);
+			add_products(correction, SBDPD_IM1_LOWER, m, weight[m] * scale);
+		}
 		errors = errors_of(&ideal, correction, SAMPLES);
-		TH_LOG("plan %zu: %.1f dBc in all, %.1f dBc in the worst skirt", p, errors.total_dbc,
-		       errors.skirt_dbc);
+		TH_LOG("plan %zu: %.1f dBc in all, %.1f dBc in the worst skirt", p,
+		       errors.total_dbc, errors.skirt_dbc);
 		ASSERT_DOUBLE_LE(errors.total_dbc, -70);
 		ASSERT_DOUBLE_LE(errors.skirt_dbc, -80);
 		sbdpd_correction_free(correction);
@@ -362,7 +368,8 @@ TEST_F(unit, the_image_mirrors_the_other_injections_too)
 	};
 
 	for (size_t p = 0; p < ARRAY_SIZE(plans); p++) {
-		unsigned int band = sbdpd_plan_carriers(&plans[p]) == 2 ? SBDPD_IM3_UPPER : SBDPD_IM1;
+		unsigned int band =
+			sbdpd_plan_carriers(&plans[p]) == 2 ? SBDPD_IM3_UPPER : SBDPD_IM1;
 		struct sbdpd_correction *correction;
 		struct ideal ideal;
 

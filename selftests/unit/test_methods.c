@@ -307,7 +307,8 @@ TEST_F(unit, the_worst_emission_moves_from_a_spur_to_a_shoulder)
 	ASSERT_DOUBLE_LE(fabs(fabs(fabs(hz) - 5e6) - 1.11e6), 0.01e6);
 	for (int i = 0; i < SBDPD_TRIAL_POINTS; i++) {
 		double part_hz = 2 * spurs->edge_hz / SBDPD_TRIAL_POINTS;
-		double inside_hz = 0.5e6 + part_hz / 2 - fabs((i + 0.5) * part_hz - spurs->edge_hz - hz);
+		double inside_hz =
+			0.5e6 + part_hz / 2 - fabs((i + 0.5) * part_hz - spurs->edge_hz - hz);
 
 		shoulder += pow(10, spurs->density_dbc_mhz[i] / 10) *
 			    fmin(fmax(inside_hz, 0), part_hz) / 1e6;
@@ -328,7 +329,8 @@ TEST_F(unit, all_beats_the_baselines_worst_emission_and_comes_near_its_evm)
 	size_t weights = 0;
 
 	ASSERT_DOUBLE_LE(sbdpd_trial_worst_emission(wide, NULL), -65);
-	ASSERT_DOUBLE_LE(sbdpd_trial_worst_emission(all, NULL), sbdpd_trial_worst_emission(wide, NULL));
+	ASSERT_DOUBLE_LE(sbdpd_trial_worst_emission(all, NULL),
+			 sbdpd_trial_worst_emission(wide, NULL));
 	ASSERT_DOUBLE_LE(all->evm_percent, 2 * wide->evm_percent);
 	ASSERT_DOUBLE_LE(fabs(all->output_db - wide->output_db), 0.2);
 	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++)
@@ -350,7 +352,8 @@ TEST_F(unit, any_terms_are_counted_as_the_full_basis_is)
 	struct sbdpd_correction *correction = sbdpd_correction_new(NULL);
 	struct sbdpd_cost want, got;
 
-	ASSERT_EQ(sbdpd_plan_check(&plan, 0) ?: sbdpd_correction_set_coeffs(correction, &coeffs), 0);
+	ASSERT_EQ(sbdpd_plan_check(&plan, 0) ?: sbdpd_correction_set_coeffs(correction, &coeffs),
+		  0);
 	want = sbdpd_trial_cost(&options, &plan);
 	got = sbdpd_terms_cost(correction, &plan);
 	ASSERT_EQ(got.paper_flops, want.paper_flops);

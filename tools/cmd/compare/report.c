@@ -15,7 +15,8 @@ struct cli_text compare_label(const struct sbdpd_trial_options *options)
 {
 	struct cli_text label;
 
-	snprintf(label.text, sizeof(label.text), compare_has_order(options->method) ? "%s:%u" : "%s",
+	snprintf(label.text, sizeof(label.text),
+		 compare_has_order(options->method) ? "%s:%u" : "%s",
 		 sbdpd_method_name(options->method), options->order);
 	return label;
 }
@@ -56,8 +57,10 @@ static struct sbdpd_trial_options as_it_ran(const struct sbdpd_trial *trial)
 	for (unsigned int band = 0; band < SBDPD_SUBBANDS; band++) {
 		if (!(options.mask >> band & 1))
 			continue;
-		options.order = (uint32_t)fmax(options.order, sbdpd_correction_order(correction, band));
-		options.taps = (uint32_t)fmax(options.taps, sbdpd_correction_taps(correction, band));
+		options.order =
+			(uint32_t)fmax(options.order, sbdpd_correction_order(correction, band));
+		options.taps =
+			(uint32_t)fmax(options.taps, sbdpd_correction_taps(correction, band));
 	}
 	return options;
 }
