@@ -3,7 +3,11 @@
 #include "engine.h"
 #include "fixed.h"
 
-/* Beyond this, the scratch that im1 needs would slow a pair's other sub-bands down. */
+/*
+ * For im1 on a pair. With less, its interpolator might not fit the delay that the spurs set. With
+ * more, the carriers are so far apart that im1+ and im1- do the same for a fraction of the cost.
+ */
+#define MIN_PAIR_OVERSAMPLING 4
 #define MAX_PAIR_OVERSAMPLING 64
 
 static const char *const fault_texts[] = {
@@ -96,10 +100,12 @@ static u64 wide_rate(const struct sbdpd_plan *plan)
 
 u32 sbdpd_band_oversampling(const struct sbdpd_plan *plan, unsigned int band)
 {
+	u64 least_hz = (u64)MIN_PAIR_OVERSAMPLING * plan->carrier_rate_hz;
+
 	if (band >= SBDPD_IMAGE)
 		return ratio_of(plan);
 	if (band == SBDPD_IM1 && sbdpd_plan_carriers(plan) == 2)
-		return oversampling_for(plan, wide_rate(plan));
+		return oversampling_for(plan, max_t(u64, wide_rate(plan), least_hz));
 	return plan->oversampling[band < SBDPD_BANDS ? band / 2 : 0];
 }
 
