@@ -135,7 +135,7 @@ int cli_emissions_verdict(const struct cli_emissions *e)
 		return CLI_OK;
 	fflush(stdout);
 	if (back_off_db(e))
-		cli_warn("the highest peaks pass the amplifier's saturation, and cannot be corrected; back off by at least %.1f dB",
+		cli_warn("the highest peaks drive the amplifier into saturation, and are not fully corrected; back off by at least %.1f dB",
 			 back_off_db(e));
 	if (!e->limits)
 		return CLI_OK;

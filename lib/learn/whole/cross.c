@@ -5,7 +5,6 @@
 
 #include "core/error.h"
 #include "learn/whole/cross.h"
-#include "learn/whole/envelopes.h"
 
 #define WANTED_GROUPS	192
 #define LANES		4
@@ -69,8 +68,32 @@ static void put(const struct sbdpd_cross *cross, double *table, size_t bin, size
 	table[2 * cross->pitch * bin + cross->pitch + signal] = cimagf(value);
 }
 
-static void take_functions(const struct sbdpd_cross *cross, const struct sbdpd_envelopes *envelopes,
-			   size_t segment, unsigned int zone, double *table)
+/* What the segments' spectra are made from, and the table that they go to. */
+struct maker {
+	const struct sbdpd_linear *linear;
+	const struct sbdpd_injection *injection;
+	struct sbdpd_envelopes envelopes;
+	bool near_cap[2];
+	double *table;
+};
+
+/* Puts what the working transform holds into the table; with @empty, zeros. */
+static void take_signal(const struct sbdpd_cross *cross, double *table, size_t signal,
+			struct sbdpd_bins reach, bool empty)
+{
+	struct sbdpd_transform *t = &cross->segments->working;
+	size_t from = sbdpd_transform_index(t, cross->segments->low + (ssize_t)reach.first);
+
+	if (!empty)
+		sbdpd_transform_run(t);
+	for (size_t k = reach.first; k < reach.end; k++) {
+		put(cross, table, k, signal, empty ? 0 : t->time[from]);
+		from = from + 1 < t->size ? from + 1 : 0;
+	}
+}
+
+static void take_functions(const struct sbdpd_cross *cross, const struct maker *m, size_t segment,
+			   unsigned int zone)
 {
 	struct sbdpd_segments *s = cross->segments;
 	struct sbdpd_bins reach = sbdpd_segments_bins(s, s->layout->zone[zone].reach);
@@ -78,18 +101,16 @@ static void take_functions(const struct sbdpd_cross *cross, const struct sbdpd_e
 	struct sbdpd_transform *t = &s->working;
 	float complex *u = t->time + t->size;
 
-	sbdpd_envelopes_kernel(envelopes, zone, first, u, t->size);
+	sbdpd_envelopes_kernel(&m->envelopes, zone, first, u, t->size);
 	for (size_t f = 0; f < cross->catalogue->functions; f++) {
-		size_t from = sbdpd_transform_index(t, s->low + (ssize_t)reach.first);
-
-		sbdpd_envelopes_apply(envelopes, zone, &cross->catalogue->function[f], first, u,
+		sbdpd_envelopes_apply(&m->envelopes, zone, &cross->catalogue->function[f], first, u,
 				      t->time, t->size);
-		sbdpd_transform_run(t);
-		for (size_t k = reach.first; k < reach.end; k++) {
-			put(cross, table, k, f, t->time[from]);
-			from = from + 1 < t->size ? from + 1 : 0;
-		}
+		take_signal(cross, m->table, f, reach, false);
 	}
+	if (m->near_cap[zone])
+		take_signal(cross, m->table, cross->excess, reach,
+			    !sbdpd_ceiling_excess(m->injection, &m->envelopes, zone, first, t->time,
+						  t->size));
 }
 
 static void accumulate(const struct sbdpd_cross *cross, const struct sbdpd_group *group,
@@ -119,48 +140,51 @@ static void accumulate(const struct sbdpd_cross *cross, const struct sbdpd_group
 	}
 }
 
-static void add_segment(struct sbdpd_cross *cross, const struct sbdpd_linear *linear,
-			const struct sbdpd_envelopes *envelopes, size_t segment, double *table)
+static void add_segment(struct sbdpd_cross *cross, const struct maker *m, size_t segment)
 {
 	const struct sbdpd_segments *s = cross->segments;
+	size_t image = cross->catalogue->functions;
 
 	for (unsigned int zone = 0; zone < s->layout->zones; zone++)
-		if (linear->gain[zone])
-			take_functions(cross, envelopes, segment, zone, table);
+		if (m->linear->gain[zone])
+			take_functions(cross, m, segment, zone);
 	for (struct sbdpd_group *g = cross->group; g < cross->group + cross->groups; g++) {
 		for (size_t k = g->bins.first; k < g->bins.end; k++) {
-			put(cross, table, k, cross->error, s->y[segment * s->bins + k]);
-			if (!linear->own_is_apart)
+			put(cross, m->table, k, cross->error, s->y[segment * s->bins + k]);
+			if (!m->linear->own_is_apart)
 				continue;
-			put(cross, table, k, cross->error - 2, s->image[segment * s->bins + k]);
-			put(cross, table, k, cross->error - 1, s->line[k]);
+			put(cross, m->table, k, image, s->image[segment * s->bins + k]);
+			put(cross, m->table, k, image + 1, s->line[k]);
 		}
-		accumulate(cross, g, table);
+		accumulate(cross, g, m->table);
 	}
 }
 
 int sbdpd_cross_init(struct sbdpd_cross *cross, struct sbdpd_segments *s,
-		     const struct sbdpd_linear *linear, const struct sbdpd_catalogue *catalogue,
-		     const uint32_t *peak)
+		     const struct sbdpd_linear *linear, const struct sbdpd_injection *injection)
 {
-	size_t signals = catalogue->functions + 3, pitch = (signals + LANES - 1) / LANES * LANES;
-	double *table = calloc(2 * pitch * s->bins, sizeof(*table)), *sums;
-	struct sbdpd_envelopes envelopes;
-	int err = sbdpd_envelopes_init(&envelopes, s->layout, s->sent, peak);
+	size_t signals = injection->catalogue->functions + 4;
+	size_t pitch = (signals + LANES - 1) / LANES * LANES;
+	struct maker m = { linear, injection, .table = calloc(2 * pitch * s->bins, sizeof(double)) };
+	int err = sbdpd_envelopes_init(&m.envelopes, s->layout, s->sent, injection->peak);
+	double *sums;
 
-	*cross = (struct sbdpd_cross){ s, catalogue, signals - 1, pitch, .rows = linear->used };
+	*cross = (struct sbdpd_cross){ s, injection->catalogue, signals - 2, signals - 1, pitch,
+				       .rows = linear->used };
 	make_groups(cross, linear);
 	sums = calloc(2 * pitch * signals * cross->groups + 1, sizeof(*sums));
 	cross->group[0].sums = sums;
-	if (!table || !sums)
+	if (!m.table || !sums)
 		err = sbdpd_no_memory();
 	for (size_t g = 0; g < cross->groups && !err; g++)
 		cross->group[g].sums = sums + 2 * pitch * signals * g;
+	for (unsigned int zone = 0; zone < s->layout->zones; zone++)
+		m.near_cap[zone] = sbdpd_ceiling_is_near(injection, zone);
 	for (size_t segment = 0; segment < s->count && !err; segment++)
 		if (sbdpd_error_has(s, segment))
-			add_segment(cross, linear, &envelopes, segment, table);
-	sbdpd_envelopes_release(&envelopes);
-	free(table);
+			add_segment(cross, &m, segment);
+	sbdpd_envelopes_release(&m.envelopes);
+	free(m.table);
 	return err;
 }
 
@@ -187,7 +211,7 @@ double complex sbdpd_cross_turn(const struct sbdpd_cross *cross, const struct sb
 double sbdpd_cross_left(const struct sbdpd_cross *cross, const struct sbdpd_group *group,
 			const double complex *change)
 {
-	double complex share[SBDPD_MAX_FUNCTIONS + 3] = { 0 }, power = 0;
+	double complex share[SBDPD_MAX_SIGNALS] = { 0 }, power = 0;
 
 	share[cross->error] = 1;
 	for (size_t n = 0; n < cross->catalogue->count; n++) {

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * Measuring. Neighbouring bins are pooled into groups, over which a delay turns all bins nearly
- * alike. So the cross-spectra of the functions, the image, the constant and E,
+ * alike. So the cross-spectra of the functions, the image, the constant, what the cap
+ * cut off, and E,
  *
  *	C_g[i][j] = mean over segments of the sum over the bins of g of  conj(S_i) S_j
  *
@@ -10,10 +11,11 @@
 #ifndef SBDPD_LEARN_WHOLE_CROSS_H
 #define SBDPD_LEARN_WHOLE_CROSS_H
 
-#include "learn/whole/catalogue.h"
+#include "learn/whole/ceiling.h"
 #include "learn/whole/error.h"
 
 #define SBDPD_MAX_GROUPS	320
+#define SBDPD_MAX_SIGNALS	(SBDPD_MAX_FUNCTIONS + 4)
 
 /**
  * struct sbdpd_group - neighbouring bins
@@ -35,7 +37,8 @@ struct sbdpd_group {
  * struct sbdpd_cross - one capture's cross-spectra
  * @segments: the capture
  * @catalogue: the candidates
- * @error: E's place among the signals, which is the last
+ * @excess: the place of what the cap cut off among the signals
+ * @error: that of E, which is the last
  * @pitch: their number, rounded up
  * @rows: how many segments the means are over
  * @groups: how many of @group there are
@@ -44,6 +47,7 @@ struct sbdpd_group {
 struct sbdpd_cross {
 	struct sbdpd_segments *segments;
 	const struct sbdpd_catalogue *catalogue;
+	size_t excess;
 	size_t error;
 	size_t pitch;
 	size_t rows;
@@ -53,8 +57,8 @@ struct sbdpd_cross {
 
 /* Returns 0 or -ENOMEM. Release @cross whatever this returns. */
 int sbdpd_cross_init(struct sbdpd_cross *cross, struct sbdpd_segments *segments,
-		     const struct sbdpd_linear *linear, const struct sbdpd_catalogue *catalogue,
-		     const uint32_t *peak);
+		     const struct sbdpd_linear *linear,
+		     const struct sbdpd_injection *injection);
 void sbdpd_cross_release(struct sbdpd_cross *cross);
 
 static inline double complex sbdpd_cross_at(const struct sbdpd_cross *cross,

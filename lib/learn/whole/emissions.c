@@ -121,7 +121,7 @@ static void add_group(struct sbdpd_emissions *e, const struct sbdpd_cross *cross
 	if (g->zone >= 0)
 		add_errors(&e->zone[g->zone], error, noise, sent);
 	for (size_t n = 0; n < 2; n++) {
-		size_t signal = cross->error - 2 + n;
+		size_t signal = cross->catalogue->functions + n;
 		double own = creal(sbdpd_cross_at(cross, g, signal, signal));
 
 		e->modulator[n].along += sbdpd_cross_at(cross, g, signal, cross->error);

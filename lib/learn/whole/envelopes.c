@@ -98,3 +98,16 @@ void sbdpd_envelopes_apply(const struct sbdpd_envelopes *e, unsigned int zone,
 			out[done + n] = u[done + n] * f[n];
 	}
 }
+
+double complex sbdpd_envelopes_term(const struct sbdpd_envelopes *e, unsigned int zone,
+				    const struct sbdpd_basis_term *term, size_t at)
+{
+	size_t lagged = at - (size_t)(ssize_t)(term->delay + term->lag);
+	double f = term->smoothing ? e->smoothed[term->smoothing - 1][lagged] : 1;
+	float complex u;
+
+	sbdpd_envelopes_kernel(e, zone, at - (size_t)(ssize_t)term->delay, &u, 1);
+	for (unsigned int n = 0; n < term->near_power + term->far_power; n++)
+		f *= e->magnitude[n < term->near_power ? zone : !zone][lagged];
+	return u * f;
+}

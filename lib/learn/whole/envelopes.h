@@ -34,4 +34,8 @@ void sbdpd_envelopes_apply(const struct sbdpd_envelopes *e, unsigned int zone,
 			   const struct sbdpd_basis_term *function, size_t first,
 			   const float complex *u, float complex *out, size_t count);
 
+/* One sample of a term, without its weight. */
+double complex sbdpd_envelopes_term(const struct sbdpd_envelopes *e, unsigned int zone,
+				    const struct sbdpd_basis_term *term, size_t at);
+
 #endif

@@ -51,6 +51,8 @@ static void add_linear(struct linear *linear, const struct sbdpd_cross *cross,
 		size_t signal = n < size ? cross->catalogue->candidate[n].signal : cross->error;
 		double complex sum = weight * turn[n] * sbdpd_cross_at(cross, g, 0, signal);
 
+		if (n == size)
+			sum += weight * sbdpd_cross_at(cross, g, 0, cross->excess);
 		for (size_t k = 0; k < LINEAR && sum; k++)
 			linear->with[n][k] += shape[k] * sum;
 	}
@@ -61,7 +63,7 @@ static void add_group(struct sbdpd_normal *normal, struct linear *linear,
 		      const struct sbdpd_cross *cross, const struct sbdpd_group *g, double weight)
 {
 	const struct sbdpd_candidate *candidate = cross->catalogue->candidate;
-	double complex turn[SBDPD_MAX_CANDIDATES + 1], row[SBDPD_MAX_FUNCTIONS + 3];
+	double complex turn[SBDPD_MAX_CANDIDATES + 1], row[SBDPD_MAX_SIGNALS];
 	size_t reaching[SBDPD_MAX_CANDIDATES], count = 0;
 
 	for (size_t n = 0; n < normal->size; n++) {
@@ -79,7 +81,7 @@ static void add_group(struct sbdpd_normal *normal, struct linear *linear,
 		for (size_t b = 0; b <= a; b++)
 			normal->gram[i * normal->size + reaching[b]] +=
 				row[candidate[reaching[b]].signal] * turn[reaching[b]];
-		normal->target[i] += row[cross->error];
+		normal->target[i] += row[cross->error] + row[cross->excess];
 	}
 	normal->error += weight * creal(sbdpd_cross_at(cross, g, cross->error, cross->error));
 	if (g->zone >= 0)

@@ -34,6 +34,8 @@
 #define LIVE_PEAK_MARGIN	1.12
 /* A round in this many goes to a recording's highest peak. */
 #define AIMED_ROUNDS		4
+/* A peak that falls short is saturated if its injection is near the cap, or if it is far short. */
+#define FAR_SHORT_DB		1
 #define SILENT_POWER		1e-7
 /* Tones fill fewer bins than this, each. */
 #define LINE_BINS		4
@@ -267,6 +269,8 @@ static int measure(struct sbdpd_sweep *sweep, struct visit *v)
 	const struct sbdpd_catalogue *catalogue = &sweep->adapter.catalogue;
 	const struct sbdpd_bands *bands = sweep->bands;
 	double complex now[SBDPD_MAX_CANDIDATES], change[SBDPD_MAX_CANDIDATES];
+	struct sbdpd_injection injection = { &sweep->layout, catalogue, now, v->peak,
+					     bands->correction.cap };
 	bool used[SBDPD_MAX_CANDIDATES];
 
 	memcpy(v->peak, bands->correction.peak, sizeof(v->peak));
@@ -277,7 +281,10 @@ static int measure(struct sbdpd_sweep *sweep, struct visit *v)
 		*peak = *peak ?: (uint32_t)(sweep->facts.peak[z] * SBDPD_FULL_SCALE);
 	}
 	sbdpd_adapter_read(&sweep->adapter, &bands->correction, now, used);
-	return sbdpd_cross_init(&v->cross, &v->segments, &v->linear, catalogue, v->peak) ?:
+	if (v->linear.shortfall_db < FAR_SHORT_DB && !sbdpd_ceiling_is_near(&injection, 0) &&
+	    !sbdpd_ceiling_is_near(&injection, sweep->layout.zones - 1))
+		v->linear.shortfall_db = 0;
+	return sbdpd_cross_init(&v->cross, &v->segments, &v->linear, &injection) ?:
 	       sbdpd_normal_init(&v->normal, catalogue->count) ?:
 	       sbdpd_normal_make(&v->normal, &v->cross, now, v->peak,
 				 bands->options.limits ? IN_CHANNEL_FOR_LIMITS : IN_CHANNEL) ?:
