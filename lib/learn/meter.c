@@ -127,7 +127,11 @@ int sbdpd_measure(struct sbdpd_radio *radio, uint32_t mask, double duration_s,
 		  struct sbdpd_measurement *measurements)
 {
 	struct sbdpd_meter *meter = sbdpd_meter_new(radio, NULL, duration_s);
-	int err = meter ? sbdpd_meter_measure(meter, mask) : -errno;
+	int err;
+
+	if (!meter)
+		return -errno;
+	err = sbdpd_meter_measure(meter, mask);
 
 	for (unsigned int band = 0; band < SBDPD_BANDS && !err; band++)
 		if (mask >> band & 1)

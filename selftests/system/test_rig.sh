@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# The two-carrier cases of the independent software lab, if there is one in $SBDPD_RIG.
+# The cases of the independent software lab, if there is one in $SBDPD_RIG.
 # shellcheck source=selftests/system/common.sh
 . "$(dirname "$0")/common.sh"
 
@@ -8,8 +8,7 @@
 need rig
 build_command
 cases=()
-for file in "$rig"/cases/*.json \
-	"$rig"/field/{own-receiver,second-radio,two-tone,gsm-pair,dmr-pair}.json; do
+for file in "$rig"/{cases,field}/*.json; do
 	name=$(basename "$file" .json)
 	folder=$(basename "${file%/*}")
 	[[ $name =~ ^[a-z0-9-]+$ ]] || fail "a case has an odd name: $file"

@@ -129,7 +129,8 @@ static json_t *json_learnt(const struct result *result, unsigned int band)
 
 static int print_json(const struct result *result, const struct sbdpd_plan *plan)
 {
-	uint32_t breaches = cli_breaches(result->meter, result->limits, SBDPD_LIMITS_UNPROVEN);
+	uint32_t breaches = cli_breaches(result->meter, result->limits, SBDPD_LIMITS_UNPROVEN) |
+			    cli_emissions_breaches(&result->emissions);
 	uint32_t mask = sbdpd_correction_mask(sbdpd_learner_correction(result->learner));
 	json_t *bands = json_array(), *others = json_array();
 
@@ -193,10 +194,12 @@ static void print_swept_row(const struct result *result, unsigned int band)
 		printf("%6.1f dBc  ", sbdpd_emissions_level_db(result->emissions.survey[n],
 							       cli_band_figure(band),
 							       &uncertainty_db[n]));
-	printf("%5.1f dB  ", round(10 * suppression_db(result, band)) / 10 + 0.0);
-	printf(sbdpd_correction_mask(correction) >> band & 1 ? band < SBDPD_IMAGE ? "%5u" : "   on" :
-							       "  off",
-	       sbdpd_correction_order(correction, band));
+	if (sbdpd_correction_mask(correction) >> band & 1)
+		printf(band < SBDPD_IMAGE ? "%5.1f dB  %5u" : "%5.1f dB     on",
+		       round(10 * suppression_db(result, band)) / 10 + 0.0,
+		       sbdpd_correction_order(correction, band));
+	else
+		printf("%8s    off", "-");
 	printf("  %8u  %-11s  %-11s%s\n", report->captures,
 	       cli_uncertainty_text(uncertainty_db[0]).text,
 	       cli_uncertainty_text(uncertainty_db[1]).text, outcomes[report->outcome].remark);

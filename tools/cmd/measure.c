@@ -28,7 +28,8 @@ static const struct cli_option options[] = {
 static int print_json(const struct sbdpd_meter *meter, const struct cli_spectra *spectra,
 		      const struct cli_emissions *emissions, uint32_t on)
 {
-	uint32_t breaches = cli_breaches(meter, spectra->limits, SBDPD_LIMITS_UNPROVEN);
+	uint32_t breaches = cli_breaches(meter, spectra->limits, SBDPD_LIMITS_UNPROVEN) |
+			    cli_emissions_breaches(emissions);
 	json_t *list = json_array();
 
 	for (unsigned int band = 0; band < SBDPD_BANDS; band++) {

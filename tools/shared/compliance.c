@@ -92,8 +92,10 @@ static void print_cell(double value, const char *unit)
 void cli_print_verdict(const struct sbdpd_limits *limits, enum sbdpd_judgement judgement,
 		       const struct sbdpd_compliance *verdict)
 {
-	print_cell(verdict->level_dbm_mhz, "dBm/MHz");
-	print_cell(verdict->limit_dbm_mhz, "dBm/MHz");
+	const char *unit = isnan(cli_power_dbm()) ? "dBc/MHz" : "dBm/MHz";
+
+	print_cell(verdict->level_dbm_mhz, unit);
+	print_cell(verdict->limit_dbm_mhz, unit);
 	print_cell(verdict->margin_db, "dB");
 	if (has_own_band(limits))
 		printf("  %12.1f dB", verdict->desense_db);

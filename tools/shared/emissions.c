@@ -51,6 +51,14 @@ static json_t *json_survey(const struct sbdpd_emissions *survey)
 	return object;
 }
 
+uint32_t cli_emissions_breaches(const struct cli_emissions *e)
+{
+	bool met = !e->limits ||
+		   sbdpd_emissions_judge(cli_last_survey(e), e->limits, NULL) == SBDPD_LIMITS_MET;
+
+	return met ? 0 : 1U << SBDPD_IM1;
+}
+
 json_t *cli_json_emissions(const struct cli_emissions *e)
 {
 	json_t *object, *channels;

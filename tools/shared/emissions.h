@@ -36,6 +36,9 @@ static inline unsigned int cli_band_figure(unsigned int band)
 void cli_json_figure(json_t *object, const char *prefix, const struct sbdpd_emissions *survey,
 		     unsigned int figure);
 
+/* The sub-band that stands for the whole spectrum among the breaches, if it is one; or none. */
+uint32_t cli_emissions_breaches(const struct cli_emissions *e);
+
 /* JSON's null if there is no survey. */
 json_t *cli_json_emissions(const struct cli_emissions *e);
 void cli_print_emissions(const struct cli_emissions *e);

@@ -76,7 +76,7 @@ const struct cli_option cli_learning_options[] = {
 int cli_learning_settle(const struct sbdpd_limits *limits)
 {
 	if (automatic && !limits)
-		return cli_usage("--auto needs --power, and --limit or --own-band");
+		return cli_usage("--auto needs --mask, or --power with --limit or --own-band");
 	cli_learning.limits = limits;
 	cli_learning.flags = SBDPD_LEARN_ANY_TERMS | (automatic ? 0 : SBDPD_LEARN_WATCH_LIMITS);
 	if (!cli_learning.mask && cli_given("mask"))

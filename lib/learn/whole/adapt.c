@@ -19,15 +19,31 @@
 /* A step misses by about this share of its power, so what is smaller still has to wait. */
 #define STEP_ERROR	1e-3
 #define MOST_LINEAR	0.05
+#define TAMING_TRIES	4
 #define MIN_STEP_SCALE	0.125
 
-int sbdpd_adapter_init(struct sbdpd_adapter *a, const struct sbdpd_layout *layout,
-		       const struct sbdpd_learn_options *options, uint32_t mask)
+void sbdpd_adapter_init(struct sbdpd_adapter *a, const struct sbdpd_layout *layout, uint32_t mask)
 {
 	a->layout = layout;
 	a->mask = mask;
-	sbdpd_catalogue_init(&a->catalogue, layout, options);
 	sbdpd_adapter_forget(a);
+}
+
+int sbdpd_adapter_prepare(struct sbdpd_adapter *a, const struct sbdpd_bands *bands)
+{
+	for (unsigned int band = SBDPD_IM1_UPPER; band <= SBDPD_IM1_LOWER; band++) {
+		const struct sbdpd_band_terms *terms = &bands->correction.band[band];
+
+		for (u32 t = 0; t < terms->count; t++)
+			a->wants_rich |= (terms->term[t].near_power | terms->term[t].far_power) & 1;
+	}
+	if (a->average.gram && a->is_rich == a->wants_rich)
+		return 0;
+	a->is_rich = a->wants_rich;
+	a->worth = 0;
+	a->anchored = false;
+	sbdpd_catalogue_init(&a->catalogue, a->layout, &bands->options, a->is_rich);
+	sbdpd_normal_release(&a->average);
 	return sbdpd_normal_init(&a->average, a->catalogue.count);
 }
 
@@ -251,7 +267,8 @@ static double add_bundle(struct step *s, double least, bool *refused)
 		if (best < 0)
 			return 0;
 		bundle_with_elders(s, best, which);
-		refused[best] = !may_use(s, which);
+		s->a->wants_rich |= c->bundle[best].role == SBDPD_ROLE_SCOUT;
+		refused[best] = c->bundle[best].role != SBDPD_ROLE_USE || !may_use(s, which);
 		if (!refused[best]) {
 			sbdpd_choice_take(&s->choice, which);
 			return best_gain;
@@ -314,15 +331,16 @@ static void take_over(struct step *s, const struct sbdpd_round *round)
 			if (a->catalogue.candidate[n].band == a->layout->zone[z].band)
 				s->linear[n] = a->linear[z];
 	}
-	if (!a->rounds && !a->anchored) {
+	if (!a->worth && !a->anchored) {
 		memcpy(a->anchor, s->now, sizeof(a->anchor));
-		a->anchored = s->bands->correction.mask & a->mask & ~SBDPD_MODULATOR_BANDS;
+		a->anchored = !a->rounds &&
+			      s->bands->correction.mask & a->mask & ~SBDPD_MODULATOR_BANDS;
 	}
 	a->distortion = (round->normal.error + sbdpd_normal_power(&round->normal, s->now)) /
 			round->power;
 }
 
-static void move(struct step *s, const struct sbdpd_round *round, bool is_anchor)
+static bool move(struct step *s, const struct sbdpd_round *round, bool is_anchor)
 {
 	struct sbdpd_adapter *a = s->a;
 	double mu = a->step_scale * s->bands->options.step;
@@ -334,7 +352,7 @@ static void move(struct step *s, const struct sbdpd_round *round, bool is_anchor
 	a->change = 0;
 	if (!sbdpd_catalogue_write(&a->catalogue, a->layout->plan, &next, a->mask, s->best,
 				   s->choice.used))
-		return;
+		return false;
 	s->bands->correction = next;
 	a->step_power = change_power(s, &round->normal);
 	a->change = a->step_power / round->power / a->distortion;
@@ -342,6 +360,7 @@ static void move(struct step *s, const struct sbdpd_round *round, bool is_anchor
 		memcpy(a->anchor, s->best, sizeof(a->anchor));
 		a->anchored = true;
 	}
+	return true;
 }
 
 int sbdpd_adapter_step(struct sbdpd_adapter *a, const struct sbdpd_round *round,
@@ -354,13 +373,19 @@ int sbdpd_adapter_step(struct sbdpd_adapter *a, const struct sbdpd_round *round,
 	follow_peaks(a, bands->correction.peak);
 	few = excites_few(a, round);
 	sbdpd_adapter_read(a, &bands->correction, s.now, s.used);
+	for (size_t n = 0; n < a->catalogue.count; n++)
+		s.used[n] &= a->catalogue.bundle[a->catalogue.candidate[n].bundle].role == SBDPD_ROLE_USE;
 	take_over(&s, round);
 	if (few && a->anchored)
 		err = solve(&s, &round->normal, ANCHORED_RHO, a->anchor);
 	else
 		err = fit_to_average(&s, round, wanted);
-	if (!err)
-		move(&s, round, !few);
+	/* Weights too large for the engine are tamed until they fit. */
+	for (int tries = 1; !err && !move(&s, round, !few) && tries < TAMING_TRIES; tries++) {
+		memcpy(s.used, s.choice.used, sizeof(s.used));
+		err = solve(&s, a->worth ? &a->average : &round->normal, SBDPD_RHO * pow(10, tries),
+			    NULL);
+	}
 	sbdpd_choice_release(&s.choice);
 	return err;
 }

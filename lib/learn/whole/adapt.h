@@ -32,6 +32,8 @@ struct sbdpd_round {
  * struct sbdpd_adapter - what stepping and judging keep
  * @layout: the spectrum's
  * @catalogue: the candidates
+ * @is_rich: it is the rich one
+ * @wants_rich: that would pay
  * @mask: the sub-bands that may be changed
  * @average: the equations so far
  * @peak: the peaks that those go with
@@ -51,6 +53,8 @@ struct sbdpd_round {
 struct sbdpd_adapter {
 	const struct sbdpd_layout *layout;
 	struct sbdpd_catalogue catalogue;
+	bool is_rich;
+	bool wants_rich;
 	uint32_t mask;
 	struct sbdpd_normal average;
 	uint32_t peak[SBDPD_PEAKS];
@@ -68,9 +72,10 @@ struct sbdpd_adapter {
 	double change;
 };
 
-/* Returns 0 or -ENOMEM. Release @a whatever this returns. */
-int sbdpd_adapter_init(struct sbdpd_adapter *a, const struct sbdpd_layout *layout,
-		       const struct sbdpd_learn_options *options, uint32_t mask);
+void sbdpd_adapter_init(struct sbdpd_adapter *a, const struct sbdpd_layout *layout, uint32_t mask);
+
+/* Before each round: lists the candidates, if they are to change. Returns 0 or -ENOMEM. */
+int sbdpd_adapter_prepare(struct sbdpd_adapter *a, const struct sbdpd_bands *bands);
 void sbdpd_adapter_release(struct sbdpd_adapter *a);
 
 /* As sbdpd_catalogue_read(). What may not be changed is no part of the equations. */

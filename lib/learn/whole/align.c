@@ -3,7 +3,7 @@
 #include "learn/trouble.h"
 #include "learn/whole/align.h"
 
-#define PROBES		12
+#define PROBES		8
 #define PASSES		4
 #define GROUPS		128
 /* Delays are in cycles over the width of the carriers that are in view. */
@@ -147,7 +147,7 @@ static void add_probe(struct pass *pass, size_t segment)
 	double complex sum;
 	struct probe p;
 
-	sbdpd_segments_observe(pass->segments, segment, pass->lock, false);
+	sbdpd_segments_observe(pass->segments, segment, pass->lock);
 	take_probe(&p, pass->segments, segment, pass->bins);
 	if (p.spread > LINE_BINS)
 		cycles = pass->rough && !pass->cycles.weight ? search(&p) : climb(&p, cycles);

@@ -12,6 +12,7 @@
 #define PAIR_TAPS	4
 #define ODD_DEGREE	5
 #define TAP_COST	3
+#define ODD_COST	12.0
 
 /* A sub-band whose candidates are being listed. */
 struct lister {
@@ -20,6 +21,7 @@ struct lister {
 	unsigned int degree;
 	unsigned int taps;
 	bool free;
+	bool rich;
 	int lead;
 	int spacing;
 };
@@ -29,10 +31,17 @@ static bool is_same_term(const struct sbdpd_basis_term *a, const struct sbdpd_ba
 	return !memcmp(a, b, offsetof(struct sbdpd_basis_term, weight));
 }
 
+static int open_role(struct lister *l, double cost, int after, enum sbdpd_role role)
+{
+	struct sbdpd_catalogue *c = l->catalogue;
+
+	c->bundle[c->bundles] = (struct sbdpd_bundle){ l->band, cost, after, role };
+	return (int)c->bundles++;
+}
+
 static int open_bundle(struct lister *l, double cost, int after)
 {
-	l->catalogue->bundle[l->catalogue->bundles] = (struct sbdpd_bundle){ l->band, cost, after };
-	return (int)l->catalogue->bundles++;
+	return open_role(l, cost, after, SBDPD_ROLE_USE);
 }
 
 static void add(struct lister *l, struct sbdpd_basis_term term)
@@ -85,12 +94,15 @@ static void list_tap(struct lister *l, unsigned int tap, int first)
 
 	add_degrees(l, term, 0, pair ? 2 : 3, false);
 	for (int degree = 4; degree <= SBDPD_MAX_DEGREE; degree += 2) {
-		last = open_bundle(l, pair ? degree / 3.0 : 1, last);
+		last = open_role(l, pair ? degree / 3.0 : 1, last,
+				 pair && l->rich && degree > SBDPD_MAX_ODD_DEGREE ?
+				 SBDPD_ROLE_RETIRE : SBDPD_ROLE_USE);
 		add_degrees(l, term, degree, degree + !pair, false);
-		if (!pair || degree != 4 || tap > 1 || !l->free)
+		if (!pair || degree != 4 || tap > l->rich || !l->free)
 			continue;
-		open_bundle(l, tap ? 6 : 12, last);
-		add_degrees(l, term, 1, ODD_DEGREE, true);
+		open_role(l, tap ? ODD_COST / 2 : ODD_COST, last,
+			  l->rich ? SBDPD_ROLE_USE : SBDPD_ROLE_SCOUT);
+		add_degrees(l, term, 1, l->rich ? ODD_DEGREE : 1, true);
 	}
 }
 
@@ -99,9 +111,12 @@ static void list_memory(struct lister *l, int first)
 	bool pair = l->band != SBDPD_IM1;
 
 	for (unsigned int smoothing = 1; smoothing <= SBDPD_SMOOTHINGS; smoothing++) {
+		struct sbdpd_basis_term term = { .smoothing = (u8)smoothing };
+
 		open_bundle(l, TAP_COST, first);
-		add_degrees(l, (struct sbdpd_basis_term){ .smoothing = (u8)smoothing }, 0, 0, false);
-		add_degrees(l, (struct sbdpd_basis_term){ .smoothing = (u8)smoothing }, 2, 2, false);
+		add_degrees(l, term, 0, 0, false);
+		if (!pair || l->rich)
+			add_degrees(l, term, 2, 2, false);
 	}
 	/* The envelope is moved against the kernel, or the kernel against the envelope. */
 	for (int n = 0; n < (pair ? 1 : 4); n++) {
@@ -146,7 +161,7 @@ static void list_modulator(struct sbdpd_catalogue *catalogue, const struct sbdpd
 }
 
 void sbdpd_catalogue_init(struct sbdpd_catalogue *catalogue, const struct sbdpd_layout *layout,
-			  const struct sbdpd_learn_options *options)
+			  const struct sbdpd_learn_options *options, bool rich)
 {
 	struct lister l = {
 		catalogue,
@@ -154,6 +169,7 @@ void sbdpd_catalogue_init(struct sbdpd_catalogue *catalogue, const struct sbdpd_
 					   SBDPD_MAX_DEGREE,
 		.taps = options->taps,
 		.free = !options->order && !options->taps,
+		.rich = rich && !options->order && !options->taps,
 	};
 
 	memset(catalogue, 0, sizeof(*catalogue));

@@ -29,15 +29,29 @@ struct sbdpd_candidate {
 };
 
 /**
+ * enum sbdpd_role - what a bundle is listed for
+ * @SBDPD_ROLE_USE: to be used if it pays
+ * @SBDPD_ROLE_SCOUT: to show whether a richer catalogue would pay
+ * @SBDPD_ROLE_RETIRE: to be taken off the air, since the engine cannot run it beside odd powers
+ */
+enum sbdpd_role {
+	SBDPD_ROLE_USE,
+	SBDPD_ROLE_SCOUT,
+	SBDPD_ROLE_RETIRE,
+};
+
+/**
  * struct sbdpd_bundle - candidates that the engine runs for about the cost of one of them
  * @band: their sub-band
  * @cost: roughly, in the time that a pair of weights takes
  * @after: a bundle that must be in use first, or -1
+ * @role: what it is for
  */
 struct sbdpd_bundle {
 	unsigned int band;
 	double cost;
 	int after;
+	enum sbdpd_role role;
 };
 
 /**
@@ -58,9 +72,12 @@ struct sbdpd_catalogue {
 	struct sbdpd_bundle bundle[SBDPD_MAX_BUNDLES];
 };
 
-/* An order or taps in @options are upper bounds, and rule out lagged and low-passed envelopes. */
+/*
+ * An order or taps in @options are upper bounds, and rule out lagged and low-passed envelopes. Odd
+ * powers of two magnitudes double a visit's work, so a pair has them only if it is @rich.
+ */
 void sbdpd_catalogue_init(struct sbdpd_catalogue *catalogue, const struct sbdpd_layout *layout,
-			  const struct sbdpd_learn_options *options);
+			  const struct sbdpd_learn_options *options, bool rich);
 
 /* The weights that @correction has on the air, and which candidates those are. */
 void sbdpd_catalogue_read(const struct sbdpd_catalogue *catalogue,

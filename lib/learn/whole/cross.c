@@ -10,7 +10,7 @@
 #define LANES		4
 
 /* The functions are nearly dependent, so even the products need double precision. */
-#define FOUR __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))))
+#define TWO __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))))
 
 static int zone_at(const struct sbdpd_layout *layout, const struct sbdpd_linear *linear, double hz)
 {
@@ -113,31 +113,44 @@ static void take_functions(const struct sbdpd_cross *cross, const struct maker *
 						  t->size));
 }
 
+/* Two rows by four columns, in vectors that every 64-bit CPU has, so that all stay in registers. */
+static void accumulate_block(const struct sbdpd_cross *cross, const struct sbdpd_group *group,
+			     const double *table, size_t i, size_t j)
+{
+	const double *end = table + 2 * cross->pitch * group->bins.end;
+	double TWO real[2][2] = {}, imaginary[2][2] = {};
+	size_t pitch = cross->pitch;
+
+	for (const double *bin = table + 2 * pitch * group->bins.first; bin < end; bin += 2 * pitch) {
+		const double TWO *a = (const void *)(bin + j), *b = (const void *)(bin + pitch + j);
+
+#pragma GCC unroll 4
+		for (size_t n = 0; n < 4; n++) {
+			double re = bin[i + n / 2], im = bin[pitch + i + n / 2];
+
+			real[n / 2][n % 2] += a[n % 2] * re + b[n % 2] * im;
+			imaginary[n / 2][n % 2] += b[n % 2] * re - a[n % 2] * im;
+		}
+	}
+#pragma GCC unroll 4
+	for (size_t n = 0; n < 4; n++) {
+		double *row = group->sums + 2 * pitch * (i + n / 2) + j + 2 * (n % 2);
+
+		if (i + n / 2 > cross->error)
+			break;
+		*(double TWO *)row += real[n / 2][n % 2];
+		*(double TWO *)(row + pitch) += imaginary[n / 2][n % 2];
+	}
+}
+
 static void accumulate(const struct sbdpd_cross *cross, const struct sbdpd_group *group,
 		       const double *table)
 {
-	size_t pitch = cross->pitch, first = group->zone < 0 ? cross->catalogue->functions : 0;
-	const double *end = table + 2 * pitch * group->bins.end;
+	size_t first = group->zone < 0 ? cross->catalogue->functions : 0;
 
-	for (size_t i = first; i <= cross->error; i++) {
-		double *row = group->sums + 2 * pitch * i;
-
-		for (size_t j = first / LANES * LANES; j <= i; j += LANES) {
-			double FOUR *re = (void *)(row + j), *im = (void *)(row + pitch + j);
-			double FOUR real = *re, imaginary = *im;
-
-			for (const double *bin = table + 2 * pitch * group->bins.first; bin < end;
-			     bin += 2 * pitch) {
-				const double FOUR *a = (const void *)(bin + j);
-				const double FOUR *b = (const void *)(bin + pitch + j);
-
-				real += *a * bin[i] + *b * bin[pitch + i];
-				imaginary += *b * bin[i] - *a * bin[pitch + i];
-			}
-			*re = real;
-			*im = imaginary;
-		}
-	}
+	for (size_t i = first & ~1UL; i <= cross->error; i += 2)
+		for (size_t j = first / LANES * LANES; j <= i; j += LANES)
+			accumulate_block(cross, group, table, i, j);
 }
 
 static void add_segment(struct sbdpd_cross *cross, const struct maker *m, size_t segment)

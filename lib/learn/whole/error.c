@@ -89,22 +89,17 @@ static void find_phases(struct sbdpd_linear *linear, struct sbdpd_segments *s, u
 /* Between two zones, where the LO and the images may lie, the gain goes from one to the other. */
 static void divide(struct sbdpd_segments *s, size_t segment, const double complex gain[2])
 {
-	const struct sbdpd_zone *zone = s->layout->zone;
-	double complex ratio = gain[0] && gain[1] ? clog(gain[0] / gain[1]) : 0;
-	float complex by = (float complex)(1 / (gain[0] ?: gain[1]));
-	float complex first = by, second = by * (float complex)cexp(ratio);
+	size_t first = carrier_bins(s, 0).end, end = carrier_bins(s, s->layout->zones - 1).first;
+	double complex by = 1 / (gain[0] ?: gain[1]), step = 1;
 
-	for (size_t k = 0; k < s->bins; k++) {
-		double hz = sbdpd_segments_hz(s, (double)k), from_hz = zone[0].carriers.high_hz;
-		size_t at = segment * s->bins + k;
-
-		if (ratio && hz > from_hz)
-			by = hz >= zone[1].carriers.low_hz ? second :
-			     first * cexpf((float complex)(ratio * (hz - from_hz) /
-							   (zone[1].carriers.low_hz - from_hz)));
-		s->y[at] = s->y[at] * by - s->x[at];
-		s->own[0][at] *= by;
-		s->own[1][at] *= by;
+	if (gain[0] && gain[1] && end > first)
+		step = cpow(gain[0] / gain[1], 1 / (double)(end - first));
+	for (size_t k = 0, at = segment * s->bins; k < s->bins; k++, at++) {
+		if (k >= first && k < end)
+			by *= step;
+		s->y[at] = s->y[at] * (float complex)by - s->x[at];
+		s->own[0][at] *= (float complex)by;
+		s->own[1][at] *= (float complex)by;
 	}
 }
 
@@ -244,8 +239,7 @@ int sbdpd_error_make(struct sbdpd_linear *linear, struct sbdpd_segments *s,
 	*linear = (struct sbdpd_linear){
 		.own_is_apart = apart_hz * (double)s->count / s->bin_hz > APART_CYCLES,
 	};
-	for (size_t n = 0; n < s->count; n++)
-		sbdpd_segments_observe(s, n, lock, true);
+	sbdpd_segments_observe_all(s, lock);
 	result = take_out_gains(linear, s);
 	if (result)
 		return result;

@@ -12,6 +12,7 @@
 
 /* The share of the observation that the carrier must explain, with the delay still rough. */
 #define COHERENCE	0.08
+#define SURE_COHERENCE	0.5
 #define MIN_SAMPLES	256
 /* The offset is looked for in the middle of the overlap, where a clock error has slipped least. */
 #define MAX_LINE_SAMPLES 4096
@@ -117,6 +118,24 @@ static double find_line(struct search *s, ssize_t lag, double *cycles)
 		sbdpd_mean_power(s->wave.y + (ssize_t)start + lag, count) + 1e-60);
 }
 
+/* Carriers side by side cancel each other's lines at a lag that is out by half their beat. */
+static double find_line_near(struct search *s, ssize_t *lag, double *cycles)
+{
+	double most = find_line(s, *lag, cycles), other;
+	ssize_t rough = *lag;
+
+	for (ssize_t side = -1; side <= 1 && most < SURE_COHERENCE; side += 2) {
+		double share = find_line(s, rough + side, &other);
+
+		if (share > most) {
+			most = share;
+			*lag = rough + side;
+			*cycles = other;
+		}
+	}
+	return most;
+}
+
 static int match(struct search *s, struct sbdpd_lock *lock)
 {
 	double cycles = 0, power;
@@ -134,7 +153,7 @@ static int match(struct search *s, struct sbdpd_lock *lock)
 		s->work[1] = s->work[0] + s->size;
 	}
 	lag = find_lag(s);
-	if (find_line(s, lag, &cycles) > COHERENCE) {
+	if (find_line_near(s, &lag, &cycles) > COHERENCE) {
 		lock->delay_s = (double)lag / s->wave.rate_hz;
 		lock->offset_hz += cycles * s->wave.rate_hz;
 		return 0;

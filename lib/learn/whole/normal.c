@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <stdlib.h>
-#include <string.h>
 
 #include "core/error.h"
 #include "dsp/least_squares.h"
@@ -26,12 +25,6 @@ void sbdpd_normal_release(struct sbdpd_normal *normal)
 {
 	free(normal->gram);
 	normal->gram = NULL;
-}
-
-void sbdpd_normal_clear(struct sbdpd_normal *normal)
-{
-	memset(normal->gram, 0, normal->size * normal->size * sizeof(*normal->gram));
-	*normal = (struct sbdpd_normal){ normal->size, .gram = normal->gram };
 }
 
 static void add_linear(struct linear *linear, const struct sbdpd_cross *cross,
@@ -155,7 +148,6 @@ int sbdpd_normal_make(struct sbdpd_normal *normal, const struct sbdpd_cross *cro
 
 	if (!linear)
 		return sbdpd_no_memory();
-	sbdpd_normal_clear(normal);
 	for (const struct sbdpd_group *g = cross->group; g < cross->group + cross->groups; g++)
 		add_group(normal, linear, cross, g, g->channel < 0 ? 1 : in_channel);
 	for (unsigned int z = 0; z < layout->zones; z++)

@@ -38,9 +38,8 @@ struct sbdpd_normal {
 /* All zero. Returns 0 or -ENOMEM. Release @normal whatever this returns. */
 int sbdpd_normal_init(struct sbdpd_normal *normal, size_t size);
 void sbdpd_normal_release(struct sbdpd_normal *normal);
-void sbdpd_normal_clear(struct sbdpd_normal *normal);
 
-/* Fills in @normal from a capture. W is @in_channel in the channels, and 1 elsewhere. */
+/* Fills in a new @normal from a capture. W is @in_channel in the channels, and 1 elsewhere. */
 int sbdpd_normal_make(struct sbdpd_normal *normal, const struct sbdpd_cross *cross,
 		      const double complex *weights, const uint32_t *peak, double in_channel);
 

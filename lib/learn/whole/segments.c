@@ -169,8 +169,8 @@ static void place(struct sbdpd_segments *s, size_t segment, const struct sbdpd_l
 	keep(s, t, (struct sbdpd_bins){ 0, s->bins }, spectra + segment * s->bins);
 }
 
-void sbdpd_segments_observe(struct sbdpd_segments *s, size_t segment, const struct sbdpd_lock *lock,
-			    bool with_own)
+static void observe(struct sbdpd_segments *s, size_t segment, const struct sbdpd_lock *lock,
+		    bool with_image)
 {
 	const struct sbdpd_capture *capture = s->capture;
 	double rate_hz = capture->rate_hz * (1 + lock->clock_error);
@@ -181,14 +181,32 @@ void sbdpd_segments_observe(struct sbdpd_segments *s, size_t segment, const stru
 			     sbdpd_segments_time_s(s, segment) * rate_hz +
 			     lock->delay_s * capture->rate_hz,
 			     rate_hz / s->bin_hz / (double)t->size, y, t->size);
-	for (int own = 0; own <= with_own; own++) {
+	for (int own = 0; own <= with_image; own++) {
 		for (size_t n = 0; n < t->size; n++)
 			t->time[n] = lock->inverted != own ? conjf(y[n]) : y[n];
 		place(s, segment, lock, own ? s->own[0] : s->y);
 	}
-	if (!with_own)
-		return;
-	for (size_t n = 0; n < t->size; n++)
-		t->time[n] = 1;
-	place(s, segment, lock, s->own[1]);
+}
+
+void sbdpd_segments_observe_all(struct sbdpd_segments *s, const struct sbdpd_lock *lock)
+{
+	double hop_s = sbdpd_segments_time_s(s, 1) - sbdpd_segments_time_s(s, 0);
+	double cycles = (s->capture->centre_hz - lock->offset_hz) * hop_s;
+
+	for (size_t n = 0; n < s->observed.size; n++)
+		s->observed.time[n] = 1;
+	place(s, 0, lock, s->own[1]);
+	for (size_t segment = 0; segment < s->count; segment++) {
+		float complex turn = (float complex)cexp(2 * M_PI * I * cycles * (double)segment);
+
+		observe(s, segment, lock, true);
+		/* A DC offset differs from one segment to the next only in its phase. */
+		for (size_t k = 0; k < s->bins && segment; k++)
+			s->own[1][segment * s->bins + k] = s->own[1][k] * turn;
+	}
+}
+
+void sbdpd_segments_observe(struct sbdpd_segments *s, size_t segment, const struct sbdpd_lock *lock)
+{
+	observe(s, segment, lock, false);
 }

@@ -85,9 +85,9 @@ int sbdpd_segments_init(struct sbdpd_segments *s, const struct sbdpd_layout *lay
 			const struct sbdpd_lock *lock);
 void sbdpd_segments_release(struct sbdpd_segments *s);
 
-/* Fills in one segment of @s->y, and @with_own of @s->own. */
-void sbdpd_segments_observe(struct sbdpd_segments *s, size_t segment, const struct sbdpd_lock *lock,
-			    bool with_own);
+/* The first fills in one segment of @s->y. The second fills in all, and @s->own. */
+void sbdpd_segments_observe(struct sbdpd_segments *s, size_t segment, const struct sbdpd_lock *lock);
+void sbdpd_segments_observe_all(struct sbdpd_segments *s, const struct sbdpd_lock *lock);
 
 /* The kept bins within @range. */
 struct sbdpd_bins sbdpd_segments_bins(const struct sbdpd_segments *s, struct sbdpd_range range);

@@ -153,10 +153,9 @@ int sbdpd_sweep_open(struct sbdpd_sweep *sweep)
 		free(bands->state[band]);
 		bands->state[band] = NULL;
 	}
-	result = sbdpd_adapter_init(&sweep->adapter, &sweep->layout, &bands->options, sweep->mask) ?:
-		 sbdpd_normal_init(&sweep->round.normal, sweep->adapter.catalogue.count);
-	sweep->open = !result;
-	return result ?: raise_peaks(sweep, sweep->facts.peak);
+	sbdpd_adapter_init(&sweep->adapter, &sweep->layout, sweep->mask);
+	sweep->open = true;
+	return raise_peaks(sweep, sweep->facts.peak);
 }
 
 static unsigned int stretches(const struct sbdpd_sweep *sweep)
@@ -169,17 +168,17 @@ static unsigned int stretches(const struct sbdpd_sweep *sweep)
 
 int sbdpd_sweep_start(struct sbdpd_sweep *sweep, unsigned int passes)
 {
-	struct sbdpd_normal *normal = &sweep->round.normal;
-
 	sweep->other_side = !passes && !sweep->other_side;
 	sbdpd_slices_plan(&sweep->slices, &sweep->layout, sweep->flat_hz, sweep->other_side);
 	sweep->to_see = passes ? sweep->slices.count : sweep->slices.to_learn;
 	sweep->passes = passes > stretches(sweep) ? stretches(sweep) : passes ?: 1;
 	sweep->visits = 0;
 	sweep->rounds++;
-	sbdpd_normal_clear(normal);
-	sweep->round = (struct sbdpd_round){ .normal = *normal };
-	return sbdpd_emissions_reset(&sweep->seen, &sweep->layout);
+	sbdpd_normal_release(&sweep->round.normal);
+	sweep->round = (struct sbdpd_round){ 0 };
+	return sbdpd_adapter_prepare(&sweep->adapter, sweep->bands) ?:
+	       sbdpd_normal_init(&sweep->round.normal, sweep->adapter.catalogue.count) ?:
+	       sbdpd_emissions_reset(&sweep->seen, &sweep->layout);
 }
 
 /* A recording's peaks may hold most of what is left, so passes start there and spread evenly. */
