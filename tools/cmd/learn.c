@@ -187,7 +187,7 @@ static void print_swept_row(const struct result *result, unsigned int band)
 
 	printf("%-8s  ", sbdpd_subband_name(band));
 	if (isnan(suppression_db(result, band))) {
-		puts("left off: the receiver does not show it together with a carrier");
+		puts("not measured: the receiver cannot be tuned to show it");
 		return;
 	}
 	for (int n = 0; n < 2; n++)

@@ -169,6 +169,7 @@ static void follow_peaks(struct sbdpd_adapter *a, const uint32_t *peak)
  * @now: the weights that are on the air
  * @used: which candidates those are
  * @linear: s, by candidate
+ * @rest: where the weights go if nothing is seen of them: image and lo stay, the others go to 0
  * @best: the best weights
  * @choice: the equations
  */
@@ -178,6 +179,7 @@ struct step {
 	double complex now[SBDPD_MAX_CANDIDATES];
 	bool used[SBDPD_MAX_CANDIDATES];
 	double linear[SBDPD_MAX_CANDIDATES];
+	double complex rest[SBDPD_MAX_CANDIDATES];
 	double complex best[SBDPD_MAX_CANDIDATES];
 	struct sbdpd_choice choice;
 };
@@ -304,7 +306,7 @@ static int fit_to_average(struct step *s, const struct sbdpd_round *round, doubl
 	sbdpd_normal_mix(&a->average, keep, &round->normal, 1 - keep);
 	a->worth = 1 / (keep * keep / (a->worth ?: 1) + (1 - keep) * (1 - keep));
 	a->rounds++;
-	err = err ?: solve(s, &a->average, SBDPD_RHO, NULL);
+	err = err ?: solve(s, &a->average, SBDPD_RHO, s->rest);
 	if (!err)
 		grow(s, round, wanted);
 	return err;
@@ -373,8 +375,12 @@ int sbdpd_adapter_step(struct sbdpd_adapter *a, const struct sbdpd_round *round,
 	follow_peaks(a, bands->correction.peak);
 	few = excites_few(a, round);
 	sbdpd_adapter_read(a, &bands->correction, s.now, s.used);
-	for (size_t n = 0; n < a->catalogue.count; n++)
-		s.used[n] &= a->catalogue.bundle[a->catalogue.candidate[n].bundle].role == SBDPD_ROLE_USE;
+	for (size_t n = 0; n < a->catalogue.count; n++) {
+		const struct sbdpd_candidate *c = &a->catalogue.candidate[n];
+
+		s.used[n] &= a->catalogue.bundle[c->bundle].role == SBDPD_ROLE_USE;
+		s.rest[n] = c->band >= SBDPD_IMAGE ? s.now[n] : 0;
+	}
 	take_over(&s, round);
 	if (few && a->anchored)
 		err = solve(&s, &round->normal, ANCHORED_RHO, a->anchor);
@@ -384,7 +390,7 @@ int sbdpd_adapter_step(struct sbdpd_adapter *a, const struct sbdpd_round *round,
 	for (int tries = 1; !err && !move(&s, round, !few) && tries < TAMING_TRIES; tries++) {
 		memcpy(s.used, s.choice.used, sizeof(s.used));
 		err = solve(&s, a->worth ? &a->average : &round->normal, SBDPD_RHO * pow(10, tries),
-			    NULL);
+			    s.rest);
 	}
 	sbdpd_choice_release(&s.choice);
 	return err;

@@ -26,7 +26,8 @@ void sbdpd_course_release(struct sbdpd_course *course)
 
 bool sbdpd_course_has_turn(const struct sbdpd_course *course)
 {
-	return course->sweep && (!course->sweep->open || sbdpd_sweep_is_busy(course->sweep));
+	return course->sweep &&
+	       (!course->sweep->open || course->trim.mask || sbdpd_sweep_is_busy(course->sweep));
 }
 
 bool sbdpd_course_is_settled(const struct sbdpd_course *course)
@@ -187,6 +188,7 @@ static int end_round(struct sbdpd_course *course)
 		err = take_step(course);
 	else
 		sbdpd_adapter_hold_power(&sweep->adapter, &sweep->round, &sweep->bands->correction);
+	sbdpd_trim_begin(&course->trim, sweep);
 	keep_emissions(course, false);
 	return err;
 }
@@ -197,6 +199,8 @@ int sbdpd_course_visit(struct sbdpd_course *course)
 
 	if (!sweep->open)
 		return sbdpd_sweep_open(sweep) ?: sbdpd_sweep_start(sweep, 1);
+	if (course->trim.mask)
+		return sbdpd_trim_visit(&course->trim, sweep);
 	return sbdpd_sweep_visit(sweep) ?: sbdpd_sweep_is_busy(sweep) ? 0 : end_round(course);
 }
 

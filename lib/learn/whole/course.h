@@ -3,7 +3,7 @@
 #ifndef SBDPD_LEARN_WHOLE_COURSE_H
 #define SBDPD_LEARN_WHOLE_COURSE_H
 
-#include "learn/whole/sweep.h"
+#include "learn/whole/trim.h"
 
 enum sbdpd_stage {
 	SBDPD_STAGE_BEFORE,
@@ -15,6 +15,7 @@ enum sbdpd_stage {
 /**
  * struct sbdpd_course - all zero if there is no sweep
  * @sweep: the sweep
+ * @trim: image and lo, where the sweep cannot see them
  * @stage: how far it has come
  * @due: how many rounds of steps are to come before the spurs have their turn
  * @steps: how many there have been
@@ -26,6 +27,7 @@ enum sbdpd_stage {
  */
 struct sbdpd_course {
 	struct sbdpd_sweep *sweep;
+	struct sbdpd_trim trim;
 	enum sbdpd_stage stage;
 	unsigned int due;
 	unsigned int steps;

@@ -14,6 +14,7 @@
 #define MAX_COVERAGE		0.9
 /* The spectrum's window makes full use of this share of the samples. */
 #define WINDOW_SHARE		0.3
+#define LINE_PARTS		8
 #define JUDGED_PARTS		2048
 
 /* Powers against the carriers. */
@@ -156,6 +157,20 @@ static struct figure zone_error(const struct sbdpd_emissions *e, unsigned int ba
 	return unseen;
 }
 
+/* With no carrier beside it to tell it by, all the power in its place has to stand for it. */
+static struct figure modulator_bound(const struct sbdpd_emissions *e, bool lo)
+{
+	struct sbdpd_range channel = e->layout.channel[0].occupied;
+	struct sbdpd_range place = lo ? sbdpd_range_around(0, LINE_PARTS * e->part_hz) :
+					sbdpd_range_mirrored(channel);
+	double unit = lo ? 1 : power_within(e, channel).likely;
+	struct figure f = power_within(e, place);
+
+	if (sbdpd_layout_channel_at(&e->layout, sbdpd_range_centre(place)) >= 0)
+		return unseen;
+	return (struct figure){ 0, f.likely / unit, f.high / unit };
+}
+
 /* The image's signal has the carriers' power, and the constant has power 1. */
 static struct figure modulator(const struct sbdpd_emissions *e, bool lo)
 {
@@ -164,7 +179,7 @@ static struct figure modulator(const struct sbdpd_emissions *e, bool lo)
 	double error = (SIGMAS + 1) * sqrt(sums->variance) / sums->power;
 
 	if (sums->power < 0.1 * (lo ? 1 : e->power / e->captures))
-		return unseen;
+		return modulator_bound(e, lo);
 	return (struct figure){ pow(fmax(size - error, 0), 2) * unit / RIPPLE, size * size * unit,
 				pow(size + error, 2) * unit * RIPPLE };
 }

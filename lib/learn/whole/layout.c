@@ -188,7 +188,7 @@ unsigned int sbdpd_layout_ranges(const struct sbdpd_layout *layout, bool spurs,
 	range[count++] = sbdpd_range_around(0, LO_WIDTHS * sbdpd_layout_narrowest_hz(layout));
 	for (const struct sbdpd_zone *z = layout->zone; z < layout->zone + layout->zones; z++) {
 		range[count++] = z->reach;
-		range[count++] = (struct sbdpd_range){ -z->carriers.high_hz, -z->carriers.low_hz };
+		range[count++] = sbdpd_range_mirrored(z->carriers);
 	}
 	for (unsigned int band = 0; spurs && band < SBDPD_BANDS; band++) {
 		struct sbdpd_band_info info = sbdpd_plan_subband(plan, band);

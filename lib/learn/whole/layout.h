@@ -35,6 +35,11 @@ static inline double sbdpd_range_centre(struct sbdpd_range range)
 	return (range.low_hz + range.high_hz) / 2;
 }
 
+static inline struct sbdpd_range sbdpd_range_mirrored(struct sbdpd_range range)
+{
+	return (struct sbdpd_range){ -range.high_hz, -range.low_hz };
+}
+
 static inline bool sbdpd_range_holds(struct sbdpd_range range, double hz)
 {
 	return hz >= range.low_hz && hz <= range.high_hz;

@@ -70,8 +70,7 @@ struct sbdpd_bins sbdpd_segments_bins(const struct sbdpd_segments *s, struct sbd
 static void take_reference(struct sbdpd_segments *s, size_t segment, unsigned int zone)
 {
 	struct sbdpd_range reach = s->layout->zone[zone].reach;
-	struct sbdpd_bins mirrored = sbdpd_segments_bins(s, (struct sbdpd_range){ -reach.high_hz,
-										 -reach.low_hz });
+	struct sbdpd_bins mirrored = sbdpd_segments_bins(s, sbdpd_range_mirrored(reach));
 	struct sbdpd_transform *t = &s->working;
 
 	memcpy(t->time, s->sent->x[zone] + (s->first + segment * s->hop) * s->sent->factor,
