@@ -2,6 +2,7 @@
 #include <complex.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include <kiss_fft.h>
 
@@ -42,30 +43,46 @@ void field_defaults(struct field *field, enum sbdpd_modulation modulation)
 	REQUIRE(field->impairments);
 }
 
+/* Adds a carrier to the input, which has @values for each sample, at @offset_hz. */
+static void add_carrier(struct field *field, struct sbdpd_test_carrier carrier, int16_t *iq,
+			size_t values, double offset_hz)
+{
+	struct sbdpd_signal signal;
+
+	REQUIRE(!sbdpd_generate(&signal, &carrier));
+	ASSERT_EQ(signal.count * values, field->samples * sbdpd_plan_input_values(&field->plan));
+	for (size_t n = 0; n < signal.count; n++, iq += values) {
+		float complex x = signal.samples[n] * (float complex)
+				  cexp(2 * M_PI * I * offset_hz / carrier.rate_hz * (double)n);
+
+		iq[0] = (int16_t)(iq[0] + lrintf(32767 * crealf(x)));
+		iq[1] = (int16_t)(iq[1] + lrintf(32767 * cimagf(x)));
+	}
+	free(signal.samples);
+}
+
 void field_send(struct field *field)
 {
-	for (unsigned int c = 0; c < 2; c++) {
-		struct sbdpd_test_carrier carrier = field->carrier;
-		struct sbdpd_signal signal;
+	size_t values = sbdpd_plan_input_values(&field->plan);
+	struct sbdpd_test_carrier carrier = field->carrier;
 
-		carrier.seed += c;
-		REQUIRE(!sbdpd_generate(&signal, &carrier));
-		ASSERT_EQ(signal.count, field->samples);
-		for (size_t n = 0; n < field->samples; n++) {
-			int16_t *iq = field->input + 4 * n + 2 * c;
-
-			iq[0] = (int16_t)lrintf(32767 * crealf(signal.samples[n]));
-			iq[1] = (int16_t)lrintf(32767 * cimagf(signal.samples[n]));
-		}
-		free(signal.samples);
+	memset(field->input, 0, field->samples * values * sizeof(*field->input));
+	if (field->plan.input != SBDPD_INPUT_WIDE) {
+		for (size_t c = 0; c < values / 2; c++, carrier.seed++)
+			add_carrier(field, carrier, field->input + 2 * c, values, 0);
+		return;
 	}
+	carrier.rate_hz = field->plan.dac_rate_hz;
+	for (unsigned int c = 0; c < field->many; c++, carrier.seed++)
+		add_carrier(field, carrier, field->input, 2, field->many_hz[c]);
 }
 
 void field_open(struct field *field)
 {
 	REQUIRE(!sbdpd_plan_check(&field->plan, 0));
 	field->samples = (size_t)lround(field->carrier.seconds * field->carrier.rate_hz);
-	field->input = calloc(field->samples, 4 * sizeof(*field->input));
+	field->input = calloc(field->samples * sbdpd_plan_input_values(&field->plan),
+			      sizeof(*field->input));
 	ASSERT_NE(NULL, field->input);
 	field_send(field);
 	field->amplifier = field->model ? sbdpd_amplifier_new(field->model) :
@@ -93,14 +110,11 @@ struct sbdpd_coeffs field_coeffs(const struct field *field)
 	return coeffs;
 }
 
-/* The amplifier's output through a faultless receiver at @gain_db. Returns the largest count. */
-static int record(const struct field *field, const int16_t *dac, double centre_hz, double rate_hz,
-		  double gain_db, int16_t *counts, size_t *count)
+struct sbdpd_simulator *field_perfect_simulator(const struct field *field, double gain_db)
 {
 	struct sbdpd_impairments *transmitter = sbdpd_impairments_new();
 	struct sbdpd_simulation perfect = sbdpd_simulation_clean();
 	struct sbdpd_simulator *simulator;
-	int largest = 0;
 
 	REQUIRE(transmitter);
 	for (unsigned int which = 0; which < SBDPD_RX_CLOCK_PPM; which++)
@@ -111,6 +125,17 @@ static int record(const struct field *field, const int16_t *dac, double centre_h
 	simulator = sbdpd_simulator_new(field->amplifier, &field->plan, &perfect);
 	REQUIRE(simulator);
 	sbdpd_simulator_impair(simulator, transmitter);
+	sbdpd_impairments_free(transmitter);
+	return simulator;
+}
+
+/* The amplifier's output through a faultless receiver at @gain_db. Returns the largest count. */
+static int record(const struct field *field, const int16_t *dac, double centre_hz, double rate_hz,
+		  double gain_db, int16_t *counts, size_t *count)
+{
+	struct sbdpd_simulator *simulator = field_perfect_simulator(field, gain_db);
+	int largest = 0;
+
 	REQUIRE(!sbdpd_simulator_start(simulator, centre_hz, rate_hz, 0));
 	*count = sbdpd_simulator_run(simulator, dac, NULL,
 				     field->samples * sbdpd_plan_timing(&field->plan).ratio,
@@ -118,7 +143,6 @@ static int record(const struct field *field, const int16_t *dac, double centre_h
 	for (size_t i = *count / 8; i < 2 * *count; i++)
 		largest = abs(counts[i]) > largest ? abs(counts[i]) : largest;
 	sbdpd_simulator_free(simulator);
-	sbdpd_impairments_free(transmitter);
 	return largest;
 }
 

@@ -9,12 +9,15 @@
 #include <sbdpd/plan.h>
 #include <sbdpd/simulator.h>
 
+#define FIELD_MOST_CARRIERS 5
 #define FIELD_IM3 (1U << SBDPD_IM3_UPPER | 1U << SBDPD_IM3_LOWER)
 
 /**
  * struct field - field_defaults() fills in the first fields, and field_open() the rest
  * @plan: two 270 kHz carriers 2 MHz apart
  * @carrier: each of them; the second gets the next seed
+ * @many: how many carriers there are if the plan's input is wide
+ * @many_hz: their offsets
  * @amplifier_name: a built-in model
  * @model: if not NULL, takes its place
  * @drive_db: added to its drive
@@ -29,6 +32,8 @@
 struct field {
 	struct sbdpd_plan plan;
 	struct sbdpd_test_carrier carrier;
+	unsigned int many;
+	double many_hz[FIELD_MOST_CARRIERS];
 	const char *amplifier_name;
 	const struct sbdpd_amplifier_info *model;
 	double drive_db;
@@ -51,6 +56,9 @@ void field_close(struct field *field);
 
 /* Sends @field->carrier from now on, which must be as long as before. */
 void field_send(struct field *field);
+
+/* The field's transmitter and amplifier, with a faultless receiver. */
+struct sbdpd_simulator *field_perfect_simulator(const struct field *field, double gain_db);
 
 struct sbdpd_coeffs field_coeffs(const struct field *field);
 
