@@ -96,6 +96,29 @@ static __always_inline __m512i two_bases(const s16 *first, const s16 *second)
 						       _mm_unpackhi_epi32(a, b)));
 }
 
+/* For four_phases(). At a stride of two, successive taps share the loads of their words. */
+static __always_inline void add_double_taps(__m512i *sum, struct sbdpd_cursor *at, size_t taps,
+					    size_t steps)
+{
+	const __m512i twice = _mm512_setr_epi64(0, 0, 1, 1, 2, 2, 3, 3);
+	size_t sums = (steps + 1) / 2;
+	__m512i weight[4];
+
+	for_each_unrolled(t, taps)
+		weight[t] = _mm512_permutexvar_epi64(twice, load((void *)(at->weights + t)).x);
+	for_each_unrolled(n, sums + taps - 1) {
+		const struct sbdpd_word *word = at->word + 2 * n;
+		__m512i two = steps == 1 ? _mm512_set1_epi64(word_bits(word)) :
+					   _mm512_broadcast_i32x4(_mm_loadu_si128((void *)word));
+
+		for_each_unrolled(t, taps)
+			if (n - t < sums)
+				sum[n - t] = multiply_add(sum[n - t], weight[t], two);
+	}
+	at->word += taps * at->stride;
+	at->weights += taps;
+}
+
 /*
  * Four phases fill only half a vector, so each vector takes two steps. Every 128-bit lane
  * gets both steps' words, and one phase's weights:
@@ -110,7 +133,6 @@ static __always_inline void four_phases(const struct sbdpd_pass *pass, size_t bl
 {
 	size_t start = 2 * (first * pass->phases + block * SBDPD_BLOCK_PHASES);
 	s16 *out = pass->out + start;
-	const __m512i twice = _mm512_setr_epi64(0, 0, 1, 1, 2, 2, 3, 3);
 	size_t pitch = 2 * (size_t)pass->phases;
 	__m512i sum[FOUR_PHASE_STEPS / 2];
 
@@ -124,19 +146,10 @@ static __always_inline void four_phases(const struct sbdpd_pass *pass, size_t bl
 	for (u32 r = 0; r < pass->rows; r++) {
 		struct sbdpd_cursor at = sbdpd_first_tap(pass->row[r], block, first);
 
-		do {
-			__m512i weight = _mm512_permutexvar_epi64(twice,
-								  load((void *)at.weights).x);
-
-			if (steps == 1)
-				sum[0] = multiply_add(sum[0], weight,
-						      _mm512_set1_epi64(word_bits(at.word)));
-			for_each_unrolled(s, steps / 2) {
-				__m128i two = _mm_loadu_si128((const void *)(at.word + 2 * s));
-
-				sum[s] = multiply_add(sum[s], weight, _mm512_broadcast_i32x4(two));
-			}
-		} while (sbdpd_next_tap(&at));
+		while (steps > 1 && at.stride == 2 && at.end - at.weights >= 4)
+			add_double_taps(sum, &at, 4, steps);
+		while (at.weights != at.end)
+			add_double_taps(sum, &at, 1, steps);
 	}
 	for_each_unrolled(s, (steps + 3) / 4)
 		put_steps(out + 4 * s * pitch, pitch, packed(sum[2 * s], sum[2 * s + 1]), steps);

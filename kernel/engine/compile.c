@@ -109,7 +109,6 @@ static u64 sum_tap(struct compiler *c, const struct sbdpd_basis_term *first)
 static void find_taps(struct sbdpd_band_program *out, struct compiler *c,
 		      const struct sbdpd_basis_term **first)
 {
-	out->taps = 0;
 	for_each_weighted(n, c->terms)
 		if ((c->terms->term[n].near_power | c->terms->term[n].far_power) & 1)
 			c->family = SBDPD_MAGNITUDES;
@@ -149,7 +148,7 @@ static void compile_band(struct sbdpd_band_program *out, const struct sbdpd_plan
 	u32 ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
 	u32 phases = ratio / sbdpd_band_oversampling(plan, band);
 	u32 lead = sbdpd_band_lead(plan, band), drop = SUM_BITS - 24;
-	const struct sbdpd_basis_term *first[SBDPD_MAX_BAND_TAPS];
+	const struct sbdpd_basis_term *first[SBDPD_MAX_BAND_TAPS] = {};
 	struct compiler c = {
 		.terms = terms,
 		.band = band,

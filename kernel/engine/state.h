@@ -148,6 +148,9 @@ static inline struct sbdpd_planes sbdpd_delayed(struct sbdpd_planes planes, size
 	return (struct sbdpd_planes){ planes.i - samples, planes.q - samples };
 }
 
+/* A sub-band's u, and each tap's G. */
+#define SBDPD_DELAYED_PLANES (1 + SBDPD_MAX_BAND_TAPS)
+
 /* The end of a plane in the last chunk. There is room for it before every plane. */
 struct sbdpd_past {
 	s16 x[SBDPD_VECTOR_LANES];
@@ -172,7 +175,7 @@ static inline void sbdpd_past_keep(struct sbdpd_past *past, const s16 *end)
  */
 struct sbdpd_voice {
 	struct sbdpd_program program;
-	struct sbdpd_past past[SBDPD_KERNEL_BANDS][1 + SBDPD_MAX_BAND_TAPS][2];
+	struct sbdpd_past past[SBDPD_KERNEL_BANDS][SBDPD_DELAYED_PLANES][2];
 	struct sbdpd_past past_limit[SBDPD_KERNEL_BANDS];
 	struct sbdpd_smoother {
 		struct sbdpd_past past[SBDPD_SMOOTHINGS][SBDPD_SMOOTHING_STAGES];

@@ -98,6 +98,7 @@ struct contender wide_contender(bool composite)
 		}
 	}
 	return (struct contender){
-		"plain C, -O3 -march=native", composite ? run_composite : run_single, &wide, SAMPLES, 0
+		"plain C, -O3 -march=native", composite ? run_composite : run_single, &wide,
+		SAMPLES, 0,
 	};
 }

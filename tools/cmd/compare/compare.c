@@ -50,7 +50,8 @@ static int take_limit(const char *text)
 
 static const struct cli_option method_options[] = {
 	CLI_TEXT("methods", "LIST", &method_names,
-		 "some of " ALL_METHODS "; paper-basis, full-basis and full-band also as NAME:ORDER [every one]"),
+		 "some of " ALL_METHODS
+		 "; paper-basis, full-basis and full-band also as NAME:ORDER [every one]"),
 	CLI_BANDS("bands", &result.mask,
 		  "the spurs to treat; the method all chooses its own [im3+,im3-]", .spurs = true),
 	CLI_UINT("order", &common.order, "the learnt methods' odd order [9]", .min = 3,
