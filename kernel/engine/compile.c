@@ -105,10 +105,12 @@ static u64 sum_tap(struct compiler *c, const struct sbdpd_basis_term *first)
 	return max_t(u64, bound[0], bound[1]);
 }
 
-/* Leaves each tap's first term in @first. */
-static void find_taps(struct sbdpd_band_program *out, struct compiler *c,
-		      const struct sbdpd_basis_term **first)
+/* Leaves each tap's first term in @first, and returns how many there are. */
+static u32 find_taps(struct sbdpd_band_program *out, struct compiler *c,
+		     const struct sbdpd_basis_term **first)
 {
+	u32 taps = 0;
+
 	for_each_weighted(n, c->terms)
 		if ((c->terms->term[n].near_power | c->terms->term[n].far_power) & 1)
 			c->family = SBDPD_MAGNITUDES;
@@ -118,14 +120,15 @@ static void find_taps(struct sbdpd_band_program *out, struct compiler *c,
 		u32 degree = (t->near_power + t->far_power) >> (family != SBDPD_MAGNITUDES);
 		u32 tap = 0;
 
-		while (tap < out->taps && !sbdpd_terms_share_tap(t, first[tap]))
+		while (tap < taps && !sbdpd_terms_share_tap(t, first[tap]))
 			tap++;
-		if (tap == out->taps)
-			first[out->taps++] = t;
+		if (tap == taps)
+			first[taps++] = t;
 		out->tap[tap].family = family;
 		out->degree[family] = max_t(u32, out->degree[family], degree + 1);
 		out->smoothings |= BIT(t->smoothing) >> 1;
 	}
+	return taps;
 }
 
 static void round_tap(struct sbdpd_tap_program *tap, const struct compiler *c, u32 drop)
@@ -148,7 +151,7 @@ static void compile_band(struct sbdpd_band_program *out, const struct sbdpd_plan
 	u32 ratio = plan->dac_rate_hz / plan->carrier_rate_hz;
 	u32 phases = ratio / sbdpd_band_oversampling(plan, band);
 	u32 lead = sbdpd_band_lead(plan, band), drop = SUM_BITS - 24;
-	const struct sbdpd_basis_term *first[SBDPD_MAX_BAND_TAPS] = {};
+	const struct sbdpd_basis_term *first[SBDPD_MAX_BAND_TAPS];
 	struct compiler c = {
 		.terms = terms,
 		.band = band,
@@ -156,15 +159,16 @@ static void compile_band(struct sbdpd_band_program *out, const struct sbdpd_plan
 		.family = band == SBDPD_IM1 ? SBDPD_MAGNITUDES : SBDPD_POWERS,
 		.step = sbdpd_stream_step(plan, SBDPD_STREAM(band)) * phases,
 	};
+	u32 taps = find_taps(out, &c, first);
 	u64 total = 0;
 
-	find_taps(out, &c, first);
-	for (u32 t = 0; t < out->taps; t++)
+	out->taps = taps;
+	for (u32 t = 0; t < taps; t++)
 		total += sum_tap(&c, first[t]);
 	/* Rounding adds up to a half to each weight. */
-	while (total >> drop > S16_MAX - out->taps * SBDPD_FUNCTIONS / 2)
+	while (total >> drop > S16_MAX - taps * SBDPD_FUNCTIONS / 2)
 		drop++;
-	for (u32 t = 0; t < out->taps; t++) {
+	for (u32 t = 0; t < taps; t++) {
 		sum_tap(&c, first[t]);
 		round_tap(&out->tap[t], &c, drop);
 		out->tap[t].kernel_delay = lead + first[t]->delay;

@@ -66,6 +66,8 @@ def modelled(text: str) -> list[str]:
         return ["mov r0, r0"]
     if match := re.match(r"ssat\t(\w+), #16, (\w+)", text):
         return [f"asr {match[1]}, {match[2]}, #1"]
+    if match := re.match(r"vswp\t(\w+), (\w+)", text):
+        return [f"vorr {name}, {match[1]}, {match[2]}" for name in match.groups()]
     if match := re.match(r"(v?)(push|pop|ldm|stm)\w*\t.*\{(.*)\}", text):
         move = match[1] + ("ldr" if match[2] in ("pop", "ldm") else "str")
         names = match[3].split(", ")
