@@ -170,6 +170,8 @@ static int diagnose_nothing_learnt(const struct sbdpd_learner *learner)
 			return sbdpd_fail(EDOM,
 					  "%s: no coefficients lowered the spur; back the amplifier off, or look for leakage into the feedback",
 					  sbdpd_band_name(band));
+	if (!first && sweep->adapter.over_budget)
+		return sbdpd_fail(EDOM, "not one term fits in the share of a CPU that is allowed");
 	if (!first && !learner->course.first_error)
 		return sbdpd_fail(EDOM,
 				  "no coefficients lowered the distortion; back the amplifier off, or look for leakage into the feedback");

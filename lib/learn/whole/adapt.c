@@ -74,15 +74,15 @@ void sbdpd_adapter_forget(struct sbdpd_adapter *a)
 }
 
 /* The s that @weights have. */
-static double linear_part(const struct sbdpd_adapter *a, const struct sbdpd_normal *normal,
-			  const double complex *weights, unsigned int zone)
+static double complex linear_part(const struct sbdpd_adapter *a, const struct sbdpd_normal *normal,
+				  const double complex *weights, unsigned int zone)
 {
 	double complex sum = 0;
 
 	for (size_t n = 0; n < normal->size; n++)
 		if (a->catalogue.candidate[n].band == a->layout->zone[zone].band)
 			sum += conj(normal->along[n]) * weights[n];
-	return normal->pinned[zone] ? creal(sum) / normal->pinned[zone] : NAN;
+	return normal->pinned[zone] ? sum / normal->pinned[zone] : NAN;
 }
 
 void sbdpd_adapter_hold_power(struct sbdpd_adapter *a, const struct sbdpd_round *round,
@@ -98,7 +98,8 @@ void sbdpd_adapter_hold_power(struct sbdpd_adapter *a, const struct sbdpd_round 
 		if (!round->sent[z])
 			continue;
 		a->first_gain[z] = a->first_gain[z] ?: gain;
-		wanted = linear_part(a, &round->normal, weights, z) + sqrt(a->first_gain[z] / gain) - 1;
+		wanted = creal(linear_part(a, &round->normal, weights, z)) +
+			 sqrt(a->first_gain[z] / gain) - 1;
 		/* More than this is no work of the injection's, but a change in the receiver. */
 		if (fabs(wanted) < MOST_LINEAR)
 			a->linear[z] = isnan(a->linear[z]) ? wanted : (a->linear[z] + wanted) / 2;
@@ -178,7 +179,7 @@ struct step {
 	struct sbdpd_bands *bands;
 	double complex now[SBDPD_MAX_CANDIDATES];
 	bool used[SBDPD_MAX_CANDIDATES];
-	double linear[SBDPD_MAX_CANDIDATES];
+	double complex linear[SBDPD_MAX_CANDIDATES];
 	double complex rest[SBDPD_MAX_CANDIDATES];
 	double complex best[SBDPD_MAX_CANDIDATES];
 	struct sbdpd_choice choice;
@@ -230,16 +231,24 @@ static double bundle_with_elders(const struct step *s, int bundle, bool *which)
 }
 
 /* The engine must be able to run @which, and within the user's share of a CPU. */
-static bool may_use(const struct step *s, const bool *which)
+static bool may_use(struct step *s, const bool *which, unsigned int band)
 {
 	struct sbdpd_correction tried = s->bands->correction;
 	double complex weights[SBDPD_MAX_CANDIDATES];
 
 	for (size_t n = 0; n < s->a->catalogue.count; n++)
 		weights[n] = 1e-3;
-	return sbdpd_catalogue_write(&s->a->catalogue, s->a->layout->plan, &tried, s->a->mask,
-				     weights, which) &&
-	       (!s->bands->affords || s->bands->affords(s->bands, &tried));
+	if (!sbdpd_catalogue_write(&s->a->catalogue, s->a->layout->plan, &tried, s->a->mask,
+				   weights, which))
+		return false;
+	if (!s->bands->affords || s->bands->affords(s->bands, &tried))
+		return true;
+	if (!s->a->over_budget)
+		sbdpd_bands_event(s->bands, SBDPD_EVENT_ORDER, band,
+				  "%s: terms that would pay do not fit in the share of a CPU",
+				  sbdpd_subband_name(band));
+	s->a->over_budget = true;
+	return false;
 }
 
 /* Takes in the bundle that gains most for its cost, if that pays. Returns the gain, or 0. */
@@ -270,7 +279,8 @@ static double add_bundle(struct step *s, double least, bool *refused)
 			return 0;
 		bundle_with_elders(s, best, which);
 		s->a->wants_rich |= c->bundle[best].role == SBDPD_ROLE_SCOUT;
-		refused[best] = c->bundle[best].role != SBDPD_ROLE_USE || !may_use(s, which);
+		refused[best] = c->bundle[best].role != SBDPD_ROLE_USE ||
+				!may_use(s, which, c->bundle[best].band);
 		if (!refused[best]) {
 			sbdpd_choice_take(&s->choice, which);
 			return best_gain;
@@ -321,18 +331,29 @@ static bool excites_few(const struct sbdpd_adapter *a, const struct sbdpd_round 
 	return round->has_lines;
 }
 
+/* s depends on the signal. One that excites few of the weights gets what the anchor gives it. */
+static void pin_gain(struct step *s, const struct sbdpd_round *round, bool to_anchor)
+{
+	struct sbdpd_adapter *a = s->a;
+
+	for (unsigned int z = 0; z < a->layout->zones; z++) {
+		double complex linear = linear_part(a, &round->normal, to_anchor ? a->anchor : s->now,
+						    z);
+
+		if (!to_anchor && isnan(a->linear[z]))
+			a->linear[z] = creal(linear);
+		linear = to_anchor ? linear : a->linear[z];
+		for (size_t n = 0; n < a->catalogue.count && !isnan(creal(linear)); n++)
+			if (a->catalogue.candidate[n].band == a->layout->zone[z].band)
+				s->linear[n] = linear;
+	}
+}
+
 /* Weights that come from elsewhere are taken to suit a signal that excites them all. */
 static void take_over(struct step *s, const struct sbdpd_round *round)
 {
 	struct sbdpd_adapter *a = s->a;
 
-	for (unsigned int z = 0; z < a->layout->zones; z++) {
-		if (isnan(a->linear[z]))
-			a->linear[z] = linear_part(a, &round->normal, s->now, z);
-		for (size_t n = 0; n < a->catalogue.count && !isnan(a->linear[z]); n++)
-			if (a->catalogue.candidate[n].band == a->layout->zone[z].band)
-				s->linear[n] = a->linear[z];
-	}
 	if (!a->worth && !a->anchored) {
 		memcpy(a->anchor, s->now, sizeof(a->anchor));
 		a->anchored = !a->rounds &&
@@ -382,6 +403,7 @@ int sbdpd_adapter_step(struct sbdpd_adapter *a, const struct sbdpd_round *round,
 		s.rest[n] = c->band >= SBDPD_IMAGE ? s.now[n] : 0;
 	}
 	take_over(&s, round);
+	pin_gain(&s, round, few && a->anchored);
 	if (few && a->anchored)
 		err = solve(&s, &round->normal, ANCHORED_RHO, a->anchor);
 	else

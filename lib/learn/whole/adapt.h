@@ -34,6 +34,7 @@ struct sbdpd_round {
  * @catalogue: the candidates
  * @is_rich: it is the rich one
  * @wants_rich: that would pay
+ * @over_budget: a bundle has been refused for the user's share of a CPU
  * @mask: the sub-bands that may be changed
  * @average: the equations so far
  * @peak: the peaks that those go with
@@ -55,6 +56,7 @@ struct sbdpd_adapter {
 	struct sbdpd_catalogue catalogue;
 	bool is_rich;
 	bool wants_rich;
+	bool over_budget;
 	uint32_t mask;
 	struct sbdpd_normal average;
 	uint32_t peak[SBDPD_PEAKS];

@@ -42,7 +42,7 @@ struct sbdpd_choice {
  * @anchor: NULL for zero
  */
 struct sbdpd_pull {
-	const double *linear;
+	const double complex *linear;
 	double rho;
 	const double complex *anchor;
 };
