@@ -19,6 +19,12 @@ falls_by() {
 	expect_emission_fall "$1" "$folder/before.cs16" "$folder/after.cs16" "${@:2}"
 }
 
+# describe NAME RATE_HZ: makes SigMF of the complex floats in NAME.sigmf-data.
+describe() {
+	echo '{"global": {"core:datatype": "cf32_le", "core:version": "1.0.0", "core:sample_rate":
+		'"$2"'}, "captures": [], "annotations": []}' >"$1.sigmf-meta"
+}
+
 with_the_built_in_carriers() {
 	demo
 	falls_by 30 61.44e6 5e6:1.08e6 -5e6:1.08e6
@@ -26,15 +32,24 @@ with_the_built_in_carriers() {
 
 with_loud_recordings_of_two_rates() {
 	sbdpd generate --level -7.5 --rate 480k --bw 270k -o "it's 1.sigmf-meta"
-	sbdpd generate --level -9 --rate 240k --bw 135k --seed 2 -o two.sigmf-meta
+	sbdpd generate --level -9 --rate 240k --bw 135k --seed 2 -o two.cf32
+	# It is raised to the other's rate as if silence lay around it, so it must fade to repeat.
+	/usr/bin/python3 - <<-'EOF'
+		import numpy as np
+		x = np.fromfile("two.cf32", np.complex64)
+		x[:200] *= np.hanning(400)[:200]
+		x[-200:] *= np.hanning(400)[200:]
+		x.tofile("two.sigmf-data")
+	EOF
+	describe two 240000
 	demo CC1="$PWD/it's 1.sigmf-meta" CC2="$PWD/two.sigmf-meta"
-	falls_by 25 15.36e6 700e3:270e3 -700e3:135e3
+	falls_by 30 15.36e6 700e3:270e3 -700e3:135e3
 }
 
 with_one_carrier() {
 	sbdpd generate -o one.sigmf-meta
 	demo CC1="$PWD/one.sigmf-meta"
-	falls_by 25 7.68e6 0:1.08e6
+	falls_by 30 7.68e6 0:1.08e6
 }
 
 with_a_composite_of_three() {
@@ -48,10 +63,9 @@ with_a_composite_of_three() {
 		total = sum(x * np.exp(hz * turns) for x, hz in zip(carriers, (-400e3, 0, 500e3)))
 		(total / 2).astype(np.complex64).tofile("three.sigmf-data")
 	EOF
-	echo '{"global": {"core:datatype": "cf32_le", "core:sample_rate": 7680000,
-		"core:version": "1.0.0"}, "captures": [], "annotations": []}' >three.sigmf-meta
+	describe three 7680000
 	demo COMPOSITE="$PWD/three.sigmf-meta"
-	falls_by 25 7.68e6 -400e3:200e3 0:200e3 500e3:200e3
+	falls_by 30 7.68e6 -400e3:200e3 0:200e3 500e3:200e3
 }
 
 inputs_that_do_not_go_together_are_refused() {
