@@ -68,6 +68,8 @@ def modelled(text: str) -> list[str]:
         return [f"asr {match[1]}, {match[2]}, #1"]
     if match := re.match(r"vswp\t(\w+), (\w+)", text):
         return [f"vorr {name}, {match[1]}, {match[2]}" for name in match.groups()]
+    if match := re.match(r"(vcgt\.s16\t\w+), (\w+), #0", text):
+        return [f"{match[1]}, {match[2]}, {match[2]}"]
     if match := re.match(r"(v?)(push|pop|ldm|stm)\w*\t.*\{(.*)\}", text):
         move = match[1] + ("ldr" if match[2] in ("pop", "ldm") else "str")
         names = match[3].split(", ")
