@@ -14,7 +14,7 @@ static const struct {
 		"start the application or 'sbdpd send' first" },
 	[SBDPD_TROUBLE_NO_CARRIERS] = { ENODATA, 12,
 		"nothing is transmitted: the carriers are silent, or never on together",
-		"send both carriers at their working level" },
+		"send the carriers at their working level" },
 	[SBDPD_TROUBLE_UNDERRUN] = { EPIPE, 16, "the transmitter had an underrun",
 		"feed it faster, deepen its queue, or use 'sbdpd send --loop'" },
 	[SBDPD_TROUBLE_OVERFLOW] = { EPIPE, 16, "the receiver had an overflow",

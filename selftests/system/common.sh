@@ -25,8 +25,12 @@ build_command() {
 
 # rig_case FOLDER/NAME COMMAND: the rig wants Debian's scipy, whatever python3 is first on the PATH.
 rig_case() {
+	rig_file "$rig/$1.json" "$2"
+}
+
+rig_file() {
 	[[ -e $rig/rig ]] || skip "there is no rig in $rig"
-	PATH=/usr/bin:$PATH python3 "$rig/rig" run "$rig/$1.json" "$PWD" "$2"
+	PATH=/usr/bin:$PATH python3 "$rig/rig" run "$1" "$PWD" "$2"
 }
 
 # Two carriers, a profile with four sub-bands, and in expected.raw the DAC stream for them.

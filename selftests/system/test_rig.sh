@@ -15,4 +15,16 @@ for file in "$rig"/{cases,field}/*.json; do
 	eval "case_$name() { rig_case $folder/$name \"\$build/sbdpd\"; }"
 	cases+=("case_$name")
 done
-ktap_run "${cases[@]}"
+
+# The whole spectrum through a receiver at an eighth of the DAC's rate.
+case_narrow_receiver() {
+	python3 - "$rig/field/whole-standard.json" >narrow.json <<-'END'
+		import json, sys
+		case = json.load(open(sys.argv[1]))
+		case["receiver"]["max_rate"] = case["rate"] / 8
+		json.dump(dict(case, air_ms=600, emission_db=30, evm_db=-55), sys.stdout)
+	END
+	rig_file narrow.json "$build/sbdpd"
+}
+
+ktap_run "${cases[@]}" case_narrow_receiver

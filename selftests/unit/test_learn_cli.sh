@@ -127,7 +127,36 @@ track_saves_and_resumes() {
 	grep -Eq '[345][0-9]\.[0-9] dB down' out || fail "it began again: $(cat out)"
 }
 
-ktap_run a_model_gives_a_profile_plots_and_a_terminal_spectrum \
+# on_one SUBCOMMAND OPTION...
+on_one() {
+	subcommand=$1
+	shift
+	sbdpd "$subcommand" --cc1 a.sigmf-meta --rate 15.36M --amplifier ninth "$@" >out 2>err
+}
+
+the_whole_spectrum_has_its_figures_and_its_verdict() {
+	sbdpd generate --quiet --seed 1 --duration 6ms -o a.sigmf-meta
+	on_one learn --drive 3 -o p.json --json --plot s.svg
+	expect_text s.svg EVM
+	for figure in worst_emission aclr_lower aclr_upper evm; do
+		holds "r['emissions']['before']['${figure}_dbc'] - 20 >
+			r['emissions']['after']['${figure}_dbc']"
+	done
+	holds "r['mask'] == ['im1'] and r['emissions']['back_off_db'] == 0"
+	holds "[b['suppression_db'] for b in r['bands'] if b['band'] != 'im1'] == [None, None]"
+
+	set -- measure --drive 3 --power 30 --limit -25dBm/MHz --json
+	expect_status 3 on_one "$@"
+	holds "r['breaches'] == ['im1']"
+	on_one "$@" --profile p.json
+	holds "r['breaches'] == []"
+
+	on_one learn --drive 11 -o p.json
+	expect_text err "back off by at least"
+}
+
+ktap_run the_whole_spectrum_has_its_figures_and_its_verdict \
+	a_model_gives_a_profile_plots_and_a_terminal_spectrum \
 	a_breach_fails_measure_and_auto_mends_it measure_reports_desensitisation \
 	every_sub_band_within_reach_is_judged \
 	bad_limits_are_refused a_rig_that_fails_is_named the_rig_gets_its_words_as_they_are \

@@ -35,6 +35,11 @@ static void stop(void)
 	live_close(&live);
 }
 
+static double moved_db(void)
+{
+	return live_truth(&live).power_db - live_truth_under(&live, NULL).power_db;
+}
+
 static size_t terms_on(void)
 {
 	const struct sbdpd_correction *correction = sbdpd_learner_correction(learner);
@@ -55,8 +60,7 @@ TEST_F(unit, a_receiver_narrower_than_the_shoulders_learns_them_in_slices)
 	learn();
 	ASSERT_DOUBLE_GE(live_gain_db(&live), 25);
 	ASSERT_DOUBLE_LE(live_truth(&live).evm_db, -55);
-	ASSERT_DOUBLE_LE(fabs(live_truth(&live).power_db - live_truth_under(&live, NULL).power_db),
-			 0.1);
+	ASSERT_DOUBLE_LE(fabs(moved_db()), 0.1);
 	stop();
 }
 
@@ -141,6 +145,24 @@ TEST_F(unit, past_saturation_it_does_no_harm_and_its_advice_helps)
 	ASSERT_DOUBLE_GE(live_gain_db(&live), 30);
 	ASSERT_DOUBLE_LE(shortfall_db(), 0.1);
 	stop();
+}
+
+TEST_F(unit, the_mean_power_is_kept_or_its_fall_is_told)
+{
+	unsigned int told = 0;
+
+	for (int drive_db = 2; drive_db <= 8; drive_db += 3) {
+		live_defaults(&live, 2);
+		live.field.amplifier_name = "gan";
+		live.field.drive_db = drive_db;
+		live_open(&live);
+		learn();
+		ASSERT_DOUBLE_LE(fabs(moved_db()), live.events[SBDPD_EVENT_POWER] ? 3 : 0.3);
+		ASSERT_DOUBLE_LE(moved_db(), live.events[SBDPD_EVENT_POWER] ? -0.1 : 0.1);
+		told += live.events[SBDPD_EVENT_POWER];
+		stop();
+	}
+	ASSERT_TRUE(told == 1 || told == 2);
 }
 
 /* The share is measured, so only the two ends are sure. */

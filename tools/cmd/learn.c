@@ -90,6 +90,8 @@ static double suppression_db(const struct result *result, unsigned int band)
 {
 	const struct sbdpd_band_report *report = sbdpd_learner_report(result->learner, band);
 
+	if (band >= SBDPD_BANDS && report->outcome != SBDPD_OUTCOME_LEARNT)
+		return NAN;
 	return report->before.level_dbc -
 	       (band < SBDPD_BANDS ? sbdpd_reading_measurement(after(result, band)) :
 				     &report->after)->level_dbc;
@@ -186,7 +188,7 @@ static void print_swept_row(const struct result *result, unsigned int band)
 	double uncertainty_db[2];
 
 	printf("%-8s  ", sbdpd_subband_name(band));
-	if (isnan(suppression_db(result, band))) {
+	if (isnan(report->before.level_dbc + report->after.level_dbc)) {
 		puts("not measured: the receiver cannot be tuned to show it");
 		return;
 	}

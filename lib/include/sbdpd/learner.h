@@ -60,7 +60,7 @@ enum sbdpd_rule {
  * @SBDPD_EVENT_QUIET: a spur is below the receiver's noise, and its sub-band is left off
  * @SBDPD_EVENT_ORDER: the limits turned a sub-band on or off, or changed its order
  * @SBDPD_EVENT_LEVEL: while tracking, a spur's level settled at a new value
- * @SBDPD_EVENT_POWER: while tracking, the transmit power changed
+ * @SBDPD_EVENT_POWER: while tracking, the transmit power changed; or learning could not keep it
  * @SBDPD_EVENT_PAUSED: tracking has paused, for want of carriers or of feedback
  * @SBDPD_EVENT_RESUMED: tracking goes on
  */

@@ -101,9 +101,16 @@ void sbdpd_adapter_hold_power(struct sbdpd_adapter *a, const struct sbdpd_round 
 		wanted = creal(linear_part(a, &round->normal, weights, z)) +
 			 sqrt(a->first_gain[z] / gain) - 1;
 		/* More than this is no work of the injection's, but a change in the receiver. */
-		if (fabs(wanted) < MOST_LINEAR)
+		if (fabs(wanted) < MOST_LINEAR + 2 * sqrt(a->distortion))
 			a->linear[z] = isnan(a->linear[z]) ? wanted : (a->linear[z] + wanted) / 2;
 	}
+}
+
+double sbdpd_adapter_lost_db(const struct sbdpd_adapter *a, const struct sbdpd_round *round)
+{
+	double first = a->first_gain[0] * round->sent[0] + a->first_gain[1] * round->sent[1];
+
+	return 10 * log10(first / (round->received[0] + round->received[1]));
 }
 
 static int restore(struct sbdpd_adapter *a, struct sbdpd_correction *correction)

@@ -94,6 +94,9 @@ void sbdpd_adapter_forget(struct sbdpd_adapter *a);
 void sbdpd_adapter_hold_power(struct sbdpd_adapter *a, const struct sbdpd_round *round,
 			      const struct sbdpd_correction *correction);
 
+/* By how much the power in @round is below the one that is being held. */
+double sbdpd_adapter_lost_db(const struct sbdpd_adapter *a, const struct sbdpd_round *round);
+
 /* Returns 1 if @correction, which @round was sent under, may stay; 0 if it was put back. */
 int sbdpd_adapter_judge(struct sbdpd_adapter *a, const struct sbdpd_round *round,
 			struct sbdpd_correction *correction);

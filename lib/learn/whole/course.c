@@ -13,6 +13,7 @@
 #define CHECKED_VISITS	4
 #define MAX_CHECKS	2
 #define WORSE_DB	1
+#define LOST_DB		0.2
 
 void sbdpd_course_release(struct sbdpd_course *course)
 {
@@ -136,6 +137,17 @@ static bool did_harm(const struct sbdpd_course *course)
 	       after_db > before_db + WORSE_DB + (isinf(error_db) ? 2 : 0);
 }
 
+/* Where nothing falls short, a change of gain is the receiver's. */
+static void tell_lost_power(struct sbdpd_sweep *sweep)
+{
+	double lost_db = sbdpd_adapter_lost_db(&sweep->adapter, &sweep->round);
+
+	if (lost_db > LOST_DB && sweep->seen.shortfall_db)
+		sbdpd_bands_event(sweep->bands, SBDPD_EVENT_POWER, sbdpd_sweep_band(sweep),
+				  "the amplifier is too far in saturation to keep its mean power, which fell by %.1f dB",
+				  lost_db);
+}
+
 /* Whatever is left on the air has been seen as it is. */
 static int end_check(struct sbdpd_course *course)
 {
@@ -156,6 +168,7 @@ static int end_check(struct sbdpd_course *course)
 		return kept ?: sbdpd_course_check(course);
 	for (unsigned int band = SBDPD_BANDS; band < SBDPD_SUBBANDS && !course->first_error; band++)
 		course->report[band - SBDPD_BANDS].outcome = SBDPD_OUTCOME_NO_GAIN;
+	tell_lost_power(sweep);
 	keep_emissions(course, true);
 	course->stage = SBDPD_STAGE_DONE;
 	return 0;

@@ -32,6 +32,8 @@
 #define UNCERTAINTY_DB		1.5
 #define PEAK_MARGIN		1.05
 #define LIVE_PEAK_MARGIN	1.12
+/* A capture shows little of its ends, so the stretches of a recording overlap. */
+#define STRIDE			0.8
 /* A round in this many goes to a recording's highest peak. */
 #define AIMED_ROUNDS		4
 /* A peak that falls short is saturated if its injection is near the cap, or if it is far short. */
@@ -158,12 +160,17 @@ int sbdpd_sweep_open(struct sbdpd_sweep *sweep)
 	return raise_peaks(sweep, sweep->facts.peak);
 }
 
+static double capture_samples(const struct sbdpd_sweep *sweep)
+{
+	return sweep->duration_s * sbdpd_plan_carrier_rate(sweep->layout.plan);
+}
+
+/* How many captures it takes to show all of a recording. */
 static unsigned int stretches(const struct sbdpd_sweep *sweep)
 {
-	double samples = sweep->duration_s * sbdpd_plan_carrier_rate(sweep->layout.plan);
+	double beyond = fmax((double)sweep->facts.samples / capture_samples(sweep) - 1, 0);
 
-	return sweep->facts.samples ? (unsigned int)ceil((double)sweep->facts.samples / samples) :
-				      UINT32_MAX;
+	return sweep->facts.samples ? 1 + (unsigned int)ceil(beyond / STRIDE) : UINT32_MAX;
 }
 
 int sbdpd_sweep_start(struct sbdpd_sweep *sweep, unsigned int passes)
@@ -184,17 +191,19 @@ int sbdpd_sweep_start(struct sbdpd_sweep *sweep, unsigned int passes)
 /* A recording's peaks may hold most of what is left, so passes start there and spread evenly. */
 static void aim(const struct sbdpd_sweep *sweep)
 {
-	double samples = sweep->duration_s * sbdpd_plan_carrier_rate(sweep->layout.plan);
-	size_t pass = sweep->visits / sweep->to_see, all = stretches(sweep);
-	size_t stretch = (size_t)((double)sweep->facts.strongest / samples);
+	double last = fmax((double)sweep->facts.samples - capture_samples(sweep), 1);
+	double start = fmax((double)sweep->facts.strongest - capture_samples(sweep) / 2, 0);
+	unsigned int pass = sweep->visits / sweep->to_see;
 
 	if (!sweep->facts.samples || sweep->bands->probe.failures ||
 	    (sweep->passes == 1 && sweep->rounds % AIMED_ROUNDS != 1))
 		return;
-	stretch = (stretch + pass * all / sweep->passes) % all;
-	sbdpd_radio_playback(sweep->bands->probe.radio)->wanted = sweep->passes < all && !pass ?
-		(size_t)fmax((double)sweep->facts.strongest - samples / 2, 0) :
-		(size_t)((double)stretch * samples);
+	if (sweep->passes > 1 && sweep->passes == stretches(sweep))
+		start = last * pass / (sweep->passes - 1);
+	else if (pass)
+		start = fmod(start + (double)sweep->facts.samples * pass / sweep->passes,
+			     (double)sweep->facts.samples);
+	sbdpd_radio_playback(sweep->bands->probe.radio)->wanted = (size_t)start;
 }
 
 static double reference_power(const struct sbdpd_capture *capture)
