@@ -19,7 +19,8 @@ int sbdpd_plan_check_subbands(struct sbdpd_plan *plan, uint32_t mask)
 		unsigned int band = __builtin_ctz(mask);
 
 		return sbdpd_verdict_explain(&settled,
-					     sbdpd_verdict(sbdpd_reach_fault(&settled, band), band));
+					     sbdpd_verdict(sbdpd_reach_fault(&settled, band),
+							   band));
 	}
 	*plan = settled;
 	return 0;
@@ -44,7 +45,8 @@ struct sbdpd_band_info sbdpd_plan_subband(const struct sbdpd_plan *plan, unsigne
 	return (struct sbdpd_band_info){
 		.centre_hz = (double)sbdpd_band_centre(plan, band),
 		.width_hz = (double)sbdpd_band_width(plan, band),
-		.working_rate_hz = sbdpd_plan_carrier_rate(plan) * sbdpd_band_oversampling(plan, band),
+		.working_rate_hz = sbdpd_plan_carrier_rate(plan) *
+				   sbdpd_band_oversampling(plan, band),
 		.oversampling = sbdpd_band_oversampling(plan, band),
 		.near = sbdpd_band_near(plan, band),
 	};

@@ -67,7 +67,8 @@ int sbdpd_verdict_explain(const struct sbdpd_plan *plan, struct sbdpd_verdict ve
 		return sbdpd_fail(EINVAL,
 				  "the carriers overlap: they are %s MHz apart and need %s MHz; move them apart or narrow them",
 				  mega((int64_t)sbdpd_plan_spacing(plan)).text,
-				  mega(((int64_t)plan->width_hz[0] + plan->width_hz[1] + 1) / 2).text);
+				  mega(((int64_t)plan->width_hz[0] +
+					plan->width_hz[1] + 1) / 2).text);
 	case SBDPD_FAULT_NYQUIST:
 		return past_nyquist(plan, verdict.index);
 	case SBDPD_FAULT_PEAK:

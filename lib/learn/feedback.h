@@ -35,7 +35,7 @@ bool sbdpd_feedback_silent(const struct sbdpd_capture *capture);
 /* The share of the observation's values that the receiver held at its @full_scale. */
 double sbdpd_feedback_clipped(const struct sbdpd_capture *capture, double *full_scale);
 
-/* Whether it held even a few, which among the carriers' peaks would pass for the amplifier's work. */
+/* Whether it held even a few, which at the carriers' peaks would pass for the amplifier's work. */
 bool sbdpd_feedback_has_clipped_peaks(const struct sbdpd_capture *capture);
 
 /* What to say when the receiver is found to invert the spectrum, or no longer to. */

@@ -98,7 +98,8 @@ struct sbdpd_learner *sbdpd_learner_new(struct sbdpd_radio *radio,
 {
 	static const struct sbdpd_learn_options defaults;
 	struct sbdpd_learner *learner = calloc(1, sizeof(*learner));
-	int err = learner ? set_up(learner, radio, options ? *options : defaults) : sbdpd_no_memory();
+	int err = learner ? set_up(learner, radio, options ? *options : defaults) :
+		  sbdpd_no_memory();
 
 	if (!err)
 		return learner;
@@ -170,7 +171,7 @@ static int diagnose_nothing_learnt(const struct sbdpd_learner *learner)
 			return sbdpd_fail(EDOM,
 					  "%s: no coefficients lowered the spur; back the amplifier off, or look for leakage into the feedback",
 					  sbdpd_band_name(band));
-	if (!first && sweep->adapter.over_budget)
+	if (!first && sweep && sweep->adapter.over_budget)
 		return sbdpd_fail(EDOM, "not one term fits in the share of a CPU that is allowed");
 	if (!first && !learner->course.first_error)
 		return sbdpd_fail(EDOM,
@@ -411,10 +412,12 @@ const struct sbdpd_views *sbdpd_learner_views(const struct sbdpd_learner *learne
 const struct sbdpd_band_report *sbdpd_learner_report(const struct sbdpd_learner *learner,
 						     unsigned int band)
 {
-	return sbdpd_bands_report(&learner->bands, band) ?: sbdpd_course_report(&learner->course, band);
+	return sbdpd_bands_report(&learner->bands, band) ?:
+	       sbdpd_course_report(&learner->course, band);
 }
 
-const struct sbdpd_emissions *sbdpd_learner_emissions(const struct sbdpd_learner *learner, int after)
+const struct sbdpd_emissions *sbdpd_learner_emissions(const struct sbdpd_learner *learner,
+						      int after)
 {
 	return learner->course.emissions[!!after].part ? &learner->course.emissions[!!after] : NULL;
 }

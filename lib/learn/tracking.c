@@ -95,7 +95,8 @@ int sbdpd_tracking_follow_power(struct sbdpd_tracker *tracker)
 		err = sbdpd_bands_follow_peak(bands);
 	if (err < 0)
 		return err;
-	err = tracker->sweep ? sbdpd_sweep_restart(tracker->sweep, tracker->held, !known && !first) : 0;
+	err = tracker->sweep ?
+	      sbdpd_sweep_restart(tracker->sweep, tracker->held, !known && !first) : 0;
 	if (err)
 		return err;
 	tracker->checked = bands->correction;

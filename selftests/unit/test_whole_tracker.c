@@ -89,7 +89,8 @@ TEST_F(unit, idle_carriers_spoil_nothing)
 
 TEST_F(unit, lost_feedback_pauses_and_changes_nothing)
 {
-	static const enum sbdpd_feedback lost[] = { SBDPD_FEEDBACK_NOISE, SBDPD_FEEDBACK_UNRELATED };
+	static const enum sbdpd_feedback lost[] = { SBDPD_FEEDBACK_NOISE,
+						    SBDPD_FEEDBACK_UNRELATED };
 
 	open_and_settle(1);
 	for (unsigned int i = 0; i < 2; i++) {

@@ -119,7 +119,8 @@ static json_t *json_learnt(const struct result *result, unsigned int band)
 			   "offset_hz", cli_json_number(report->loop_offset_hz),
 			   "history", json_history(report));
 	if (band < SBDPD_BANDS) {
-		cli_json_level(object, "before", sbdpd_learner_reading(result->learner, band, false));
+		cli_json_level(object, "before",
+			       sbdpd_learner_reading(result->learner, band, false));
 		return object;
 	}
 	cli_json_figure(object, "before", result->emissions.survey[0], cli_band_figure(band));
@@ -260,7 +261,8 @@ static bool judge(struct result *result, struct sbdpd_radio *radio)
 	if (!result->meter)
 		return false;
 	if (!result->whole)
-		return !sbdpd_meter_measure(result->meter, sbdpd_plan_bands(sbdpd_radio_plan(radio)));
+		return !sbdpd_meter_measure(result->meter,
+					    sbdpd_plan_bands(sbdpd_radio_plan(radio)));
 	result->emissions.limits = result->limits;
 	result->limits = NULL;
 	result->emissions.survey[1] = sbdpd_meter_survey(result->meter);
@@ -274,7 +276,8 @@ static int judge_and_report(const struct sbdpd_learner *learner, struct sbdpd_ra
 	struct result result = {
 		learner, limits,
 		{ { "before", "after" },
-		  { sbdpd_learner_emissions(learner, false), sbdpd_learner_emissions(learner, true) },
+		  { sbdpd_learner_emissions(learner, false),
+		    sbdpd_learner_emissions(learner, true) },
 		  .corrected = sbdpd_correction_mask(sbdpd_learner_correction(learner)) >>
 			       SBDPD_IM1_UPPER & 7 },
 		.whole = cli_is_whole(plan, cli_learning.mask),
@@ -285,7 +288,8 @@ static int judge_and_report(const struct sbdpd_learner *learner, struct sbdpd_ra
 		result.emissions.survey[0] = NULL;
 	result.whole &= !!result.emissions.survey[0];
 	if (limits && !judge(&result, radio))
-		status = cli_fail("learnt, but not judged against the limits: %s", sbdpd_last_error());
+		status = cli_fail("learnt, but not judged against the limits: %s",
+				  sbdpd_last_error());
 	status = status ?: report(&result, plan);
 	sbdpd_meter_free(result.meter);
 	return status;
@@ -313,7 +317,8 @@ static int learn(struct sbdpd_radio *radio, const struct sbdpd_limits *limits)
 	if (cli_loop_on_files() || cli_cpu_share() || settings.mask == SBDPD_SUBBANDS_ALL)
 		settings.flags |= SBDPD_LEARN_GROW;
 	if (!cli_loop_is_rig())
-		settings.flags |= SBDPD_LEARN_FREE_AIR | (settings.air_s ? 0 : SBDPD_LEARN_EMISSIONS);
+		settings.flags |= SBDPD_LEARN_FREE_AIR |
+				  (settings.air_s ? 0 : SBDPD_LEARN_EMISSIONS);
 	learner = sbdpd_learner_new(radio, &settings);
 	if (!learner)
 		return cli_fail_library();

@@ -93,7 +93,8 @@ static int report(const struct sbdpd_meter *meter, struct cli_spectra *spectra,
 		cli_print_emissions(emissions);
 	}
 	if (!status)
-		status = whole ? cli_plot_emissions(emissions, plot) : cli_plot_spectra(spectra, plot);
+		status = whole ? cli_plot_emissions(emissions, plot) :
+			 cli_plot_spectra(spectra, plot);
 	return status ?: cli_emissions_verdict(emissions) ?:
 	       cli_verdict(meter, spectra->plan, spectra->limits);
 }
@@ -145,7 +146,8 @@ static int apply(struct sbdpd_radio *radio, const struct sbdpd_profile *profile,
 {
 	struct sbdpd_correction *correction = sbdpd_correction_new(NULL);
 	bool failed = !correction ||
-		(profile && sbdpd_radio_set_correction(radio, sbdpd_profile_correction(profile), NULL)) ||
+		(profile &&
+		 sbdpd_radio_set_correction(radio, sbdpd_profile_correction(profile), NULL)) ||
 		sbdpd_radio_get_correction(radio, correction);
 
 	*on = failed ? 0 : sbdpd_correction_mask(correction);

@@ -34,7 +34,8 @@ void cli_json_uncertain(json_t *object, const char *prefix, double level_dbc, do
 
 void cli_json_level(json_t *object, const char *prefix, const struct sbdpd_reading *reading)
 {
-	cli_json_uncertain(object, prefix, reading ? sbdpd_reading_measurement(reading)->level_dbc : NAN,
+	cli_json_uncertain(object, prefix,
+			   reading ? sbdpd_reading_measurement(reading)->level_dbc : NAN,
 			   reading ? sbdpd_reading_uncertainty_db(reading) : NAN);
 }
 

@@ -19,7 +19,8 @@ static inline struct cli_text cli_uncertainty(const struct sbdpd_reading *readin
 }
 
 /* Adds to @object the level as PREFIX_dbc, PREFIX_uncertainty_db and PREFIX_is_upper_bound. */
-void cli_json_uncertain(json_t *object, const char *prefix, double level_dbc, double uncertainty_db);
+void cli_json_uncertain(json_t *object, const char *prefix, double level_dbc,
+			double uncertainty_db);
 void cli_json_level(json_t *object, const char *prefix, const struct sbdpd_reading *reading);
 
 /* Adds a reading's other fields, and with @limits its compliance, to a JSON object. */

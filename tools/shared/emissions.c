@@ -63,14 +63,16 @@ json_t *cli_json_emissions(const struct cli_emissions *e)
 {
 	json_t *object, *channels;
 	struct sbdpd_compliance compliance;
-	double centre_hz, width_hz;
 
 	if (!e->survey[0])
 		return json_null();
 	channels = json_array();
-	for (size_t n = 0; !isnan(centre_hz = sbdpd_emissions_channel(e->survey[0], n, &width_hz)); n++)
+	for (size_t n = 0; !isnan(sbdpd_emissions_channel(e->survey[0], n, NULL)); n++) {
+		double width_hz, centre_hz = sbdpd_emissions_channel(e->survey[0], n, &width_hz);
+
 		json_array_append_new(channels, json_pack("{sf,sf}", "centre_hz", centre_hz,
 							  "width_hz", width_hz));
+	}
 	object = json_pack("{so,sf}", "channels", channels, "back_off_db", back_off_db(e));
 	for (int n = 0; n < 2 && e->survey[n]; n++)
 		json_object_set_new(object, e->label[n], json_survey(e->survey[n]));

@@ -217,7 +217,7 @@ SBDPD_API struct sbdpd_learner *sbdpd_learner_new(struct sbdpd_radio *radio,
 /**
  * sbdpd_learner_set_cpu_share() - bound the terms that are added because they pay
  * @learner: the learner
- * @share: of one of this machine's CPUs, as sbdpd_correction_cpu_share() measures it; 0 for no bound
+ * @share: of one CPU here, as sbdpd_correction_cpu_share() measures it; 0 for no bound
  */
 SBDPD_API void sbdpd_learner_set_cpu_share(struct sbdpd_learner *learner, double share);
 

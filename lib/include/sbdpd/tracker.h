@@ -85,6 +85,7 @@ SBDPD_API const struct sbdpd_reading *sbdpd_tracker_reading(const struct sbdpd_t
  * Return: the emissions, which the tracker owns until its next step; NULL if it tracks only spurs,
  * or has yet to survey them.
  */
-SBDPD_API const struct sbdpd_emissions *sbdpd_tracker_emissions(const struct sbdpd_tracker *tracker);
+SBDPD_API const struct sbdpd_emissions *
+sbdpd_tracker_emissions(const struct sbdpd_tracker *tracker);
 
 #endif

@@ -161,8 +161,8 @@ static void follow_peaks(struct sbdpd_adapter *a, const uint32_t *peak)
 
 	if (a->rounds && memcmp(a->peak, peak, sizeof(a->peak)) != 0) {
 		for (size_t n = 0; n < a->catalogue.count; n++) {
-			growth[n] = sbdpd_candidate_growth(&a->catalogue.candidate[n], a->layout->plan,
-							   a->peak, peak);
+			growth[n] = sbdpd_candidate_growth(&a->catalogue.candidate[n],
+							   a->layout->plan, a->peak, peak);
 			a->anchor[n] /= growth[n];
 		}
 		sbdpd_normal_rescale(&a->average, growth);
@@ -316,7 +316,8 @@ static int fit_to_average(struct step *s, const struct sbdpd_round *round, doubl
 	struct sbdpd_adapter *a = s->a;
 	int err = solve(s, &round->normal, SBDPD_RHO, s->now);
 	double chance = SIGNIFICANT * (double)s->choice.taken * round->normal.chance;
-	double least = fmax(SETTLED_MEMORY * fmin((a->rounds - 1.0) / SETTLING_ROUNDS, 1), LEAST_MEMORY);
+	double least = fmax(SETTLED_MEMORY * fmin((a->rounds - 1.0) / SETTLING_ROUNDS, 1),
+			    LEAST_MEMORY);
 	double keep = fmax(chance / (change_power(s, &round->normal) + 1e-60), least);
 
 	keep = fmin(keep, fmin(a->worth / (a->worth + 1), MOST_MEMORY));
@@ -344,8 +345,8 @@ static void pin_gain(struct step *s, const struct sbdpd_round *round, bool to_an
 	struct sbdpd_adapter *a = s->a;
 
 	for (unsigned int z = 0; z < a->layout->zones; z++) {
-		double complex linear = linear_part(a, &round->normal, to_anchor ? a->anchor : s->now,
-						    z);
+		double complex linear = linear_part(a, &round->normal,
+						    to_anchor ? a->anchor : s->now, z);
 
 		if (!to_anchor && isnan(a->linear[z]))
 			a->linear[z] = creal(linear);

@@ -85,7 +85,8 @@ static double complex strength(const struct probe *p, double cycles)
 
 	for (size_t group = 0; group < GROUPS; group++)
 		if (p->sum[group])
-			sum += p->sum[group] * cexpf(I * (float)(2 * M_PI * cycles * p->place[group]));
+			sum += p->sum[group] *
+			       cexpf(I * (float)(2 * M_PI * cycles * p->place[group]));
 	return sum;
 }
 
@@ -195,7 +196,8 @@ int sbdpd_lock_refine(struct sbdpd_lock *lock, struct sbdpd_segments *s)
 		lock->delay_s += start / width_hz;
 		lock->clock_error += slip / width_hz;
 		/* Taking the clock error out moves what is away from the receiver's centre. */
-		lock->offset_hz += line_slope(&pass.phase) / (2 * M_PI) + slip / width_hz * centre_hz;
+		lock->offset_hz += line_slope(&pass.phase) / (2 * M_PI) +
+				   slip / width_hz * centre_hz;
 		if (fabs(start) + fabs(slip) * length_s < SETTLED_CYCLES)
 			break;
 	}

@@ -60,7 +60,8 @@ static void add(struct lister *l, struct sbdpd_basis_term term)
 		signal = c->functions + l->band - SBDPD_IMAGE;
 	else if (signal == c->functions)
 		c->function[c->functions++] = function;
-	c->candidate[c->count++] = (struct sbdpd_candidate){ l->band, term, signal, c->bundles - 1 };
+	c->candidate[c->count++] = (struct sbdpd_candidate){ l->band, term, signal,
+							     c->bundles - 1 };
 }
 
 /* Adds the terms whose powers add up to from @low to @high; of two, the even or the odd ones. */
@@ -123,8 +124,8 @@ static void list_memory(struct lister *l, int first)
 		int lag = n & 1 ? -l->spacing : l->spacing;
 
 		open_bundle(l, TAP_COST, first);
-		add_degrees(l, (struct sbdpd_basis_term){ (s8)(n < 2 ? 0 : -lag), .lag = (s8)lag }, 1,
-			    pair ? 2 : 4, false);
+		add_degrees(l, (struct sbdpd_basis_term){ (s8)(n < 2 ? 0 : -lag), .lag = (s8)lag },
+			    1, pair ? 2 : 4, false);
 	}
 }
 
@@ -207,7 +208,7 @@ void sbdpd_catalogue_read(const struct sbdpd_catalogue *catalogue,
 
 			if (n == catalogue->count)
 				continue;
-			weights[n] = CMPLX(w->re, w->im) / (1 << SBDPD_WEIGHT_BITS);
+			weights[n] = CMPLX(w->re, w->im) * ldexp(1, -SBDPD_WEIGHT_BITS);
 			used[n] = true;
 		}
 	}
@@ -262,7 +263,8 @@ double sbdpd_candidates_overlap(const struct sbdpd_candidate *a, const struct sb
 double sbdpd_candidate_growth(const struct sbdpd_candidate *c, const struct sbdpd_plan *plan,
 			      const uint32_t *from, const uint32_t *to)
 {
-	unsigned int near = c->band == SBDPD_IM1 ? SBDPD_PEAK_OF_SUM : sbdpd_band_near(plan, c->band);
+	unsigned int near = c->band == SBDPD_IM1 ? SBDPD_PEAK_OF_SUM :
+			    sbdpd_band_near(plan, c->band);
 	double own = (double)from[near] / to[near], growth;
 
 	if (c->band >= SBDPD_IMAGE || !from[near] || !to[near])

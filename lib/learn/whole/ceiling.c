@@ -72,7 +72,8 @@ bool sbdpd_ceiling_excess(const struct sbdpd_injection *injection, const struct 
 		for (size_t n = 0; n < catalogue->count; n++)
 			if (turned[n])
 				sum += turned[n] *
-				       sbdpd_envelopes_term(e, zone, &catalogue->candidate[n].term, at);
+				       sbdpd_envelopes_term(e, zone, &catalogue->candidate[n].term,
+							    at);
 		for (unsigned int z = 0; z < layout->zones; z++)
 			limit += cap_of(injection) * sqrtf(sbdpd_norm(e->sent->x[z][at]));
 		limit = fminf(limit, LARGEST);

@@ -20,7 +20,8 @@ int sbdpd_choice_init(struct sbdpd_choice *choice, const struct sbdpd_catalogue 
 	if (!choice->matrix)
 		return sbdpd_no_memory();
 	for (size_t i = 0; i < size; i++) {
-		choice->vector[i] = normal->target[i] + (pull.linear ? pull.linear[i] * normal->along[i] : 0);
+		choice->vector[i] = normal->target[i] +
+				    (pull.linear ? pull.linear[i] * normal->along[i] : 0);
 		for (size_t j = 0; j < size; j++) {
 			double q = sbdpd_candidates_overlap(&catalogue->candidate[i],
 							    &catalogue->candidate[j]);

@@ -9,7 +9,7 @@
 #define PAIR_STEPS	12
 /* A step of less than this share of the distortion is of no use. */
 #define SETTLED		3e-6
-/* A recording is checked on so many stretches, which a narrow receiver's many slices cannot afford. */
+/* A recording's check takes so many captures, which the slices and its stretches share. */
 #define CHECKED_VISITS	4
 #define MAX_CHECKS	2
 #define WORSE_DB	1
@@ -100,7 +100,8 @@ static int record(struct sbdpd_course *course)
 		unsigned int band = sweep->layout.zone[z].band;
 		struct sbdpd_band_report *report = &course->report[band - SBDPD_BANDS];
 		struct sbdpd_learn_point *history = reallocarray(course->history[z],
-								 report->points + 1, sizeof(*history));
+								 report->points + 1,
+								 sizeof(*history));
 
 		if (!history)
 			return sbdpd_no_memory();
@@ -108,7 +109,8 @@ static int record(struct sbdpd_course *course)
 		report->history = history;
 		history[report->points++] = (struct sbdpd_learn_point){
 			report->air_s, report->after.level_dbc,
-			.coeffs.order = sbdpd_band_order(&sweep->bands->correction.band[band], band),
+			.coeffs.order = sbdpd_band_order(&sweep->bands->correction.band[band],
+							 band),
 		};
 		sbdpd_bands_event(sweep->bands, SBDPD_EVENT_CAPTURE, band, "%s: %.1f dBc",
 				  sbdpd_subband_name(band), report->after.level_dbc);

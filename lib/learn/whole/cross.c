@@ -117,11 +117,11 @@ static void take_functions(const struct sbdpd_cross *cross, const struct maker *
 static void accumulate_block(const struct sbdpd_cross *cross, const struct sbdpd_group *group,
 			     const double *table, size_t i, size_t j)
 {
-	const double *end = table + 2 * cross->pitch * group->bins.end;
-	double TWO real[2][2] = {}, imaginary[2][2] = {};
+	TWO double real[2][2] = {}, imaginary[2][2] = {};
 	size_t pitch = cross->pitch;
+	const double *bin = table + 2 * pitch * group->bins.first;
 
-	for (const double *bin = table + 2 * pitch * group->bins.first; bin < end; bin += 2 * pitch) {
+	for (size_t k = group->bins.first; k < group->bins.end; k++, bin += 2 * pitch) {
 		const double TWO *a = (const void *)(bin + j), *b = (const void *)(bin + pitch + j);
 
 #pragma GCC unroll 4
@@ -178,7 +178,8 @@ int sbdpd_cross_init(struct sbdpd_cross *cross, struct sbdpd_segments *s,
 {
 	size_t signals = injection->catalogue->functions + 4;
 	size_t pitch = (signals + LANES - 1) / LANES * LANES;
-	struct maker m = { linear, injection, .table = calloc(2 * pitch * s->bins, sizeof(double)) };
+	struct maker m = { linear, injection,
+			   .table = calloc(2 * pitch * s->bins, sizeof(double)) };
 	int err = sbdpd_envelopes_init(&m.envelopes, s->layout, s->sent, injection->peak);
 	double *sums;
 
@@ -231,7 +232,8 @@ double sbdpd_cross_left(const struct sbdpd_cross *cross, const struct sbdpd_grou
 		const struct sbdpd_candidate *candidate = &cross->catalogue->candidate[n];
 
 		if (change[n])
-			share[candidate->signal] += change[n] * sbdpd_cross_turn(cross, group, candidate);
+			share[candidate->signal] += change[n] *
+						    sbdpd_cross_turn(cross, group, candidate);
 	}
 	for (size_t i = 0; i <= cross->error; i++)
 		for (size_t j = 0; j <= i && share[i]; j++)

@@ -63,15 +63,17 @@ static int add_spectrum(struct sbdpd_emissions *e, const struct stretch *s, doub
 	for (size_t n = 0; n < count && spectrum && clean; n++) {
 		float complex value = s->inverted ? conjf(y[n]) : y[n];
 
-		clean[n] = value - (float complex)s->own[0] * conjf(value) - (float complex)s->own[1];
+		clean[n] = value - (float complex)s->own[0] * conjf(value) -
+			   (float complex)s->own[1];
 	}
 	if (spectrum && clean)
 		sbdpd_spectrum_add(spectrum, clean, count);
 	for (size_t n = 0; n < e->parts && spectrum && clean && count >= 3 * half; n++) {
+		double hz = middle_hz(e, n) - sbdpd_range_centre(view);
+
 		if (!sbdpd_range_holds(view, middle_hz(e, n)))
 			continue;
-		e->part[n].power += (float)sbdpd_spectrum_power(spectrum, middle_hz(e, n) -
-								sbdpd_range_centre(view), e->part_hz);
+		e->part[n].power += (float)sbdpd_spectrum_power(spectrum, hz, e->part_hz);
 		e->part[n].carriers += (float)carriers;
 	}
 	sbdpd_spectrum_free(spectrum);
@@ -83,8 +85,9 @@ int sbdpd_emissions_add_rest(struct sbdpd_emissions *e, const struct sbdpd_captu
 			     const struct sbdpd_tuning *tuning, double carriers)
 {
 	double count = (double)capture->observed_samples;
-	struct stretch s = { capture, floor(UNSURE_ENDS * count), floor((1 - 2 * UNSURE_ENDS) * count),
-			     tuning->offset_hz, .inverted = tuning->inverted };
+	struct stretch s = { capture, floor(UNSURE_ENDS * count),
+			     floor((1 - 2 * UNSURE_ENDS) * count), tuning->offset_hz,
+			     .inverted = tuning->inverted };
 	const float complex *y = (const float complex *)capture->observation + (size_t)s.first;
 
 	/* A receiver that is tuned to the LO has the transmitter's leakage in its mean. */
@@ -108,8 +111,9 @@ static void add_group(struct sbdpd_emissions *e, const struct sbdpd_cross *cross
 	double noise = fmin(sbdpd_cross_left(cross, g, change), error);
 	double bins = (double)(g->bins.end - g->bins.first), width_hz = bins * s->bin_hz;
 	double first = fmax(round((g->hz - width_hz / 2 - e->low_hz) / e->part_hz), 0);
+	double high_hz = g->hz + width_hz / 2;
 
-	for (size_t n = (size_t)first; n < e->parts && middle_hz(e, n) < g->hz + width_hz / 2; n++) {
+	for (size_t n = (size_t)first; n < e->parts && middle_hz(e, n) < high_hz; n++) {
 		e->part[n].noise += (float)(noise / power * e->part_hz / width_hz);
 		e->part[n].noise_seen++;
 	}
@@ -132,12 +136,13 @@ static void add_group(struct sbdpd_emissions *e, const struct sbdpd_cross *cross
 
 static void add_spikes(struct sbdpd_emissions *e, const struct sbdpd_cross *cross)
 {
+	const struct sbdpd_group *end = cross->group + cross->groups;
 	const struct sbdpd_segments *s = cross->segments;
 
 	for (size_t segment = 0; segment < s->count; segment++) {
 		double error = 0;
 
-		for (const struct sbdpd_group *g = cross->group; g < cross->group + cross->groups; g++)
+		for (const struct sbdpd_group *g = cross->group; g < end; g++)
 			for (size_t k = g->bins.first; k < g->bins.end && g->channel < 0; k++)
 				error += sbdpd_norm(s->y[segment * s->bins + k]);
 		e->segments += sbdpd_error_has(s, segment);

@@ -106,7 +106,8 @@ static void divide(struct sbdpd_segments *s, size_t segment, const double comple
 void sbdpd_linear_shapes(double shape[SBDPD_LINEAR_TERMS], struct sbdpd_bins bins, double index)
 {
 	double half = (double)(bins.end - bins.first) / 2 + 1;
-	double place = fmin(fmax((index - (double)(bins.first + bins.end) / 2) / half / 1.1, -1), 1);
+	double middle = (double)(bins.first + bins.end) / 2;
+	double place = fmin(fmax((index - middle) / half / 1.1, -1), 1);
 
 	shape[0] = 1;
 	shape[1] = place;
@@ -251,9 +252,11 @@ int sbdpd_error_make(struct sbdpd_linear *linear, struct sbdpd_segments *s,
 	/* Each is only sought where a tenth of it, or more, is in view. */
 	unit = 0.1 * (double)linear->used;
 	if (linear->own_is_apart) {
-		linear->own[0] = remove_own(s, s->own[0], unit * (linear->sent[0] + linear->sent[1]));
+		linear->own[0] = remove_own(s, s->own[0],
+					    unit * (linear->sent[0] + linear->sent[1]));
 		linear->own[1] = remove_own(s, s->own[1],
-					    unit / pow(cabs(linear->gain[0] ?: linear->gain[1]), 2));
+					    unit / pow(cabs(linear->gain[0] ?: linear->gain[1]),
+						       2));
 	}
 	for (unsigned int zone = 0; zone < s->layout->zones; zone++)
 		if (linear->gain[zone])

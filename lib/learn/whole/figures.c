@@ -31,9 +31,9 @@ static double spread(const struct sbdpd_emissions *e, double width_hz)
 {
 	double spikes = e->spikes[1] / (e->spikes[0] * e->spikes[0] + 1e-60) - 1 / e->segments;
 	double chance = e->captures / (width_hz * e->seconds * WINDOW_SHARE);
+	double missed = 1 - fmin(e->coverage, MAX_COVERAGE);
 
-	return SIGMAS * sqrt(fmax(spikes, 0) / WINDOW_SHARE * (1 - fmin(e->coverage, MAX_COVERAGE)) +
-			     chance);
+	return SIGMAS * sqrt(fmax(spikes, 0) / WINDOW_SHARE * missed + chance);
 }
 
 static struct figure figure_of(double power, double noise, double share)
@@ -101,7 +101,8 @@ double sbdpd_emissions_worst_hz(const struct sbdpd_emissions *e, double *width_h
 
 	for (size_t n = 0; n < e->parts; n++) {
 		run = is_guarded(e, n) || !e->part[n].carriers ? 0 : run + 1;
-		power = run ? power + power_at(e, n) - (run > width ? power_at(e, n - width) : 0) : 0;
+		power = run ? power + power_at(e, n) : 0;
+		power -= run > width ? power_at(e, n - width) : 0;
 		if (run >= width && power > most) {
 			most = power;
 			worst_hz = e->low_hz + ((double)n + 1 - (double)width / 2) * e->part_hz;
@@ -121,7 +122,8 @@ static struct figure worst(const struct sbdpd_emissions *e)
 
 static struct figure aclr(const struct sbdpd_emissions *e, bool upper)
 {
-	const struct sbdpd_channel *channel = &e->layout.channel[upper ? e->layout.channels - 1 : 0];
+	unsigned int outermost = upper ? e->layout.channels - 1 : 0;
+	const struct sbdpd_channel *channel = &e->layout.channel[outermost];
 	double width_hz = sbdpd_range_width(channel->occupied);
 	double centre_hz = upper ? channel->guarded.high_hz + width_hz / 2 :
 				   channel->guarded.low_hz - width_hz / 2;
@@ -137,11 +139,13 @@ static struct figure evm(const struct sbdpd_emissions *e)
 
 	for (unsigned int c = 0; c < e->layout.channels; c++) {
 		const struct sbdpd_error_sums *sums = &e->channel[c];
+		double width_hz = sbdpd_range_width(e->layout.channel[c].occupied);
 
 		/* A channel that was silent has no error to speak of. */
-		if (sums->carriers > 1e-4 * e->power && !(sums->error / sums->carriers < most.likely))
+		if (sums->carriers > 1e-4 * e->power &&
+		    !(sums->error / sums->carriers < most.likely))
 			most = figure_of(sums->error / sums->carriers, sums->noise / sums->carriers,
-					 spread(e, sbdpd_range_width(e->layout.channel[c].occupied)));
+					 spread(e, width_hz));
 	}
 	return most;
 }
@@ -232,7 +236,8 @@ void sbdpd_emissions_spectrum(const struct sbdpd_emissions *e, double *hz, doubl
 			      size_t count)
 {
 	for (size_t point = 0; point < count; point++) {
-		size_t first = point * e->parts / count, end = (point + 1) * e->parts / count, n = first;
+		size_t first = point * e->parts / count, end = (point + 1) * e->parts / count;
+		size_t n = first;
 		double sum = 0;
 
 		do
@@ -260,13 +265,16 @@ enum side {
 	HIGH,
 };
 
-/* Holds one side of the uncertainty against @limits, which cover @range and measure over @width_hz. */
+/* Holds one side of the uncertainty against @limits, which cover @range, in @width_hz. */
 static struct sbdpd_compliance judge_range(const struct sbdpd_emissions *e,
 					   const struct sbdpd_limits *limits,
-					   struct sbdpd_range range, double width_hz, enum side side)
+					   struct sbdpd_range range, double width_hz,
+					   enum side side)
 {
-	double first = fmin(fmax(floor((range.low_hz - e->low_hz) / e->part_hz), 0), (double)e->parts);
-	double end = fmax(fmin(ceil((range.high_hz - e->low_hz) / e->part_hz), (double)e->parts), first);
+	double first = fmin(fmax(floor((range.low_hz - e->low_hz) / e->part_hz), 0),
+			    (double)e->parts);
+	double end = fmax(fmin(ceil((range.high_hz - e->low_hz) / e->part_hz), (double)e->parts),
+			  first);
 	size_t pooled = (size_t)(end - first) / JUDGED_PARTS + 1, count = 0;
 	double share = spread(e, fmax(width_hz, e->part_hz)), far = far_noise(e);
 	float power[JUDGED_PARTS + 1] = { 0 };
@@ -278,7 +286,8 @@ static struct sbdpd_compliance judge_range(const struct sbdpd_emissions *e,
 		count = (n - (size_t)first) / pooled + 1;
 		if (e->part[n].carriers && !is_exempt(e, n, range) &&
 		    (side != LIKELY || e->part[n].noise_seen))
-			power[count - 1] += (float)(side == LOW ? f.low : side == HIGH ? f.high : f.likely);
+			power[count - 1] += (float)(side == LOW ? f.low :
+						    side == HIGH ? f.high : f.likely);
 	}
 	if (!count)
 		return (struct sbdpd_compliance){ -INFINITY, INFINITY, .margin_db = INFINITY };
@@ -300,7 +309,8 @@ static struct sbdpd_compliance judge(const struct sbdpd_emissions *e,
 	one.own_high_hz = one.own_low_hz;
 	for (one.count = 1; one.limit < limits->limit + limits->count; one.limit++) {
 		struct sbdpd_range range = { one.limit->low_hz, one.limit->high_hz };
-		struct sbdpd_compliance next = judge_range(e, &one, range, one.limit->bandwidth_hz, side);
+		struct sbdpd_compliance next = judge_range(e, &one, range, one.limit->bandwidth_hz,
+							   side);
 
 		next.desense_db = worst_of.desense_db;
 		if (next.margin_db < worst_of.margin_db)

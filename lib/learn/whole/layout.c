@@ -107,7 +107,8 @@ void sbdpd_layout_init(struct sbdpd_layout *layout, const struct sbdpd_plan *pla
 int sbdpd_layout_find_channels(struct sbdpd_layout *layout, const struct sbdpd_capture *capture)
 {
 	const struct sbdpd_plan *plan = layout->plan;
-	size_t count = capture->carrier_samples, half = (size_t)fmin(CHANNEL_BINS, count / 16.0) / 2;
+	size_t count = capture->carrier_samples;
+	size_t half = (size_t)fmin(CHANNEL_BINS, count / 16.0) / 2;
 	struct sbdpd_found found[SBDPD_MAX_CHANNELS];
 	struct sbdpd_spectrum *spectrum;
 	float complex *x;

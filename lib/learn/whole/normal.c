@@ -132,7 +132,8 @@ static double find_chance(const struct sbdpd_cross *cross, double in_channel)
 					      pow(cabs(sbdpd_cross_at(cross, g, 0, 1)), 2) /
 					      (sbdpd_cross_at(cross, g, 0, 0) + 1e-60));
 
-		sum += share * weight * creal(sbdpd_cross_at(cross, g, cross->error, cross->error)) /
+		sum += share * weight *
+		       creal(sbdpd_cross_at(cross, g, cross->error, cross->error)) /
 		       (double)(g->bins.end - g->bins.first);
 		total += share;
 	}

@@ -104,6 +104,7 @@ int sbdpd_find_far_offset(struct sbdpd_probe *probe, double duration_s)
 		 sbdpd_acquire(guess, &pair, &capture);
 	/* Both ways round are tried, in turn. */
 	if (!result)
-		probe->tuning.offset_hz = guess[probe->tuning.inverted ^ !(probe->misses & 1)].offset_hz;
+		probe->tuning.offset_hz =
+			guess[probe->tuning.inverted ^ !(probe->misses & 1)].offset_hz;
 	return result == -EINVAL || result == -EIO ? 0 : result;
 }

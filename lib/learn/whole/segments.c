@@ -28,10 +28,9 @@ static int transform_init(struct sbdpd_transform *t, size_t size)
 	if (!t->fft || !t->window || !t->time)
 		return sbdpd_no_memory();
 	for (size_t n = 0; n < size; n++) {
-		double edge = fmin((double)n, (double)(size - n)) / (double)taper;
+		double edge = fmin(fmin((double)n, (double)(size - n)) / (double)taper, 1);
 
-		t->window[n] = (float)(edge < 1 ? gain * sin(M_PI / 2 * pow(sin(M_PI / 2 * edge), 2)) :
-						  gain);
+		t->window[n] = (float)(gain * sin(M_PI / 2 * pow(sin(M_PI / 2 * edge), 2)));
 	}
 	return 0;
 }
@@ -61,7 +60,8 @@ static void keep(const struct sbdpd_segments *s, const struct sbdpd_transform *t
 
 struct sbdpd_bins sbdpd_segments_bins(const struct sbdpd_segments *s, struct sbdpd_range range)
 {
-	double first = fmin(fmax(ceil(range.low_hz / s->bin_hz) - (double)s->low, 0), (double)s->bins);
+	double first = fmin(fmax(ceil(range.low_hz / s->bin_hz) - (double)s->low, 0),
+			    (double)s->bins);
 	double end = fmin(ceil(range.high_hz / s->bin_hz) - (double)s->low, (double)s->bins);
 
 	return (struct sbdpd_bins){ (size_t)first, (size_t)fmax(end, first) };
@@ -88,12 +88,14 @@ static bool lay_grid(struct sbdpd_segments *s, const struct sbdpd_lock *lock)
 	const struct sbdpd_capture *capture = s->capture;
 	double rate_hz = sbdpd_plan_carrier_rate(s->layout->plan);
 	double observed = (double)capture->observed_samples / capture->rate_hz * rate_hz;
-	double margin = EDGE_SAMPLES * fmax(rate_hz / capture->rate_hz, 1) + MAX_CLOCK_ERROR * observed;
+	double margin = EDGE_SAMPLES * fmax(rate_hz / capture->rate_hz, 1) +
+			MAX_CLOCK_ERROR * observed;
 	double first = fmax(-lock->delay_s * rate_hz, 0) + margin;
 	double room = fmin(observed - lock->delay_s * rate_hz, (double)capture->carrier_samples) -
 		      margin - first;
-	double wanted = rate_hz * fmax(CARRIER_BINS / sbdpd_range_width(s->layout->zone[0].carriers),
-				       CHANNEL_BINS / sbdpd_layout_narrowest_hz(s->layout));
+	double wanted = rate_hz *
+			fmax(CARRIER_BINS / sbdpd_range_width(s->layout->zone[0].carriers),
+			     CHANNEL_BINS / sbdpd_layout_narrowest_hz(s->layout));
 	struct sbdpd_range range[SBDPD_MAX_RANGES], kept;
 	unsigned int ranges = sbdpd_layout_ranges(s->layout, false, range);
 

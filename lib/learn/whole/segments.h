@@ -27,6 +27,7 @@ static inline size_t sbdpd_transform_index(const struct sbdpd_transform *t, ssiz
 {
 	ssize_t size = (ssize_t)t->size;
 
+	/* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): no transform is empty. */
 	return (size_t)((bin % size + size) % size);
 }
 
@@ -86,7 +87,8 @@ int sbdpd_segments_init(struct sbdpd_segments *s, const struct sbdpd_layout *lay
 void sbdpd_segments_release(struct sbdpd_segments *s);
 
 /* The first fills in one segment of @s->y. The second fills in all, and @s->own. */
-void sbdpd_segments_observe(struct sbdpd_segments *s, size_t segment, const struct sbdpd_lock *lock);
+void sbdpd_segments_observe(struct sbdpd_segments *s, size_t segment,
+			    const struct sbdpd_lock *lock);
 void sbdpd_segments_observe_all(struct sbdpd_segments *s, const struct sbdpd_lock *lock);
 
 /* The kept bins within @range. */

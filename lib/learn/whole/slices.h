@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * Where to tune a receiver that may be narrower than the correction. No slice is centred on the
- * LO or on a carrier, so the receiver's own DC offset and image fall where the transmitter's do not.
+ * LO or on a carrier, so the receiver's own DC offset and image fall where the transmitter's
+ * do not.
  */
 #ifndef SBDPD_LEARN_WHOLE_SLICES_H
 #define SBDPD_LEARN_WHOLE_SLICES_H

@@ -2,11 +2,11 @@
 /*
  * The loop of learn/loop.c, for the sub-bands in which the carrier is its own pilot.
  *
- *	capture		record a slice that holds carriers				here
- *	synchronise	find delay, clock, offset and the linear response; leave E	lock, align, error
- *	measure		the cross-spectra, and the whole spectrum			cross, emissions
- *	fit		add up the slices' equations, and choose the terms		normal, choice
- *	step, judge	once for each round of slices					adapt
+ *	capture		record a slice that holds carriers			here
+ *	synchronise	find delay, clock and linear response; leave E		lock, align, error
+ *	measure		the cross-spectra, and the whole spectrum		cross, emissions
+ *	fit		add up the slices' equations, and choose the terms	normal, choice
+ *	step, judge	once for each round of slices				adapt
  */
 #include <stdlib.h>
 #include <string.h>
@@ -220,8 +220,8 @@ static int capture_slice(struct sbdpd_sweep *sweep, struct sbdpd_capture *captur
 	struct sbdpd_range slice = sweep->slices.at[sweep->visits % sweep->to_see];
 	struct sbdpd_probe *probe = &sweep->bands->probe;
 	struct sbdpd_capture_request request = {
-		round(sbdpd_range_centre(slice) + probe->tuning.offset_hz), sbdpd_range_width(slice),
-		sweep->duration_s, .band = sbdpd_sweep_band(sweep),
+		round(sbdpd_range_centre(slice) + probe->tuning.offset_hz),
+		sbdpd_range_width(slice), sweep->duration_s, .band = sbdpd_sweep_band(sweep),
 	};
 	int result = 0;
 
@@ -266,7 +266,8 @@ static int synchronise(struct sbdpd_sweep *sweep, struct visit *v)
 	if (sbdpd_feedback_silent(&v->capture))
 		return SBDPD_TROUBLE_SILENT;
 	return sbdpd_sent_init(&v->sent, layout, &v->capture) ?:
-	       sbdpd_lock_find(&v->lock, layout, &v->sent, &v->capture, &sweep->bands->probe.tuning) ?:
+	       sbdpd_lock_find(&v->lock, layout, &v->sent, &v->capture,
+			       &sweep->bands->probe.tuning) ?:
 	       sbdpd_segments_init(&v->segments, layout, &v->sent, &v->capture, &v->lock) ?:
 	       sbdpd_lock_refine(&v->lock, &v->segments) ?:
 	       sbdpd_error_make(&v->linear, &v->segments, &v->lock);
@@ -339,14 +340,15 @@ static int note_loop(struct sbdpd_sweep *sweep, const struct visit *v)
 				  sbdpd_inversion_text(v->lock.inverted));
 	probe->tuning.inverted = v->lock.inverted;
 	probe->tuning.offset_hz = round(v->lock.offset_hz);
-	sweep->lock = v->lock;
 	sweep->power_gain = sbdpd_linear_power_gain(&v->linear);
 	sweep->report.loop_delay_s = v->lock.delay_s;
 	sweep->report.loop_gain_db = 20 * log10(cabs(gain));
 	sweep->report.loop_phase_deg = carg(gain) * 180 / M_PI;
 	sweep->report.loop_offset_hz = v->lock.offset_hz;
-	err = sweep->notes_carriers ? sbdpd_carrier_stats(&stats, NULL, probe->plan, &v->capture) : 0;
-	if (sweep->notes_carriers && !err)
+	if (!sweep->notes_carriers)
+		return 0;
+	err = sbdpd_carrier_stats(&stats, NULL, probe->plan, &v->capture);
+	if (!err)
 		sbdpd_probe_note_carriers(probe, &stats);
 	return err;
 }
@@ -363,7 +365,8 @@ static int observe(struct sbdpd_sweep *sweep, struct visit *v)
 	if (result)
 		return result;
 	if (to_learn ||
-	    sbdpd_zone_in_view(&sweep->layout, sbdpd_capture_view(&v->capture, tuning->offset_hz)) >= 0) {
+	    sbdpd_zone_in_view(&sweep->layout,
+			       sbdpd_capture_view(&v->capture, tuning->offset_hz)) >= 0) {
 		result = synchronise(sweep, v) ?: measure(sweep, v);
 		if (!result && to_learn)
 			add_to_round(&sweep->round, v);
@@ -417,14 +420,16 @@ int sbdpd_sweep_restart(struct sbdpd_sweep *sweep, uint32_t held, bool new_level
 	if (new_level && sweep->adapter.mask >> SBDPD_IM1 & 1 && !sweep->round.has_lines && seen)
 		err = sbdpd_move_peak_of_sum(correction, sweep->layout.plan,
 					     (uint32_t)fmin(fmax(seen, 16), 65535));
-	if (!err && !correction->peak[sbdpd_peak_index(sweep->layout.plan, sbdpd_sweep_band(sweep))])
+	if (!err &&
+	    !correction->peak[sbdpd_peak_index(sweep->layout.plan, sbdpd_sweep_band(sweep))])
 		err = raise_peaks(sweep, sweep->facts.peak);
 	return err;
 }
 
 int sbdpd_sweep_judge(struct sbdpd_sweep *sweep)
 {
-	double before = sweep->adapter.good_error, now = sweep->round.normal.error / sweep->round.power;
+	double before = sweep->adapter.good_error;
+	double now = sweep->round.normal.error / sweep->round.power;
 	int kept = sbdpd_adapter_judge(&sweep->adapter, &sweep->round, &sweep->bands->correction);
 	unsigned int band = sbdpd_sweep_band(sweep);
 

@@ -29,7 +29,6 @@
  * @other_side: this round's slices lean the other way
  * @round: this round's equations
  * @seen: its spectrum
- * @lock: the last that was found
  * @power_gain: the loop's, then
  * @notes_carriers: each visit tells the probe of the carriers' power
  * @report: for the user; only the outcome and the history differ between the sub-bands
@@ -52,7 +51,6 @@ struct sbdpd_sweep {
 	bool other_side;
 	struct sbdpd_round round;
 	struct sbdpd_emissions seen;
-	struct sbdpd_lock lock;
 	double power_gain;
 	bool notes_carriers;
 	struct sbdpd_band_report report;

@@ -48,7 +48,8 @@ static void set_weight(struct sbdpd_correction *correction, unsigned int band,
 		.count = weight != 0,
 		.term[0].weight = { (s32)lround(creal(weight)), (s32)lround(cimag(weight)) },
 	};
-	correction->mask = (correction->mask & ~(1U << band)) | correction->band[band].count << band;
+	correction->mask = (correction->mask & ~(1U << band)) |
+			   correction->band[band].count << band;
 }
 
 /* The power that was sent in @range, of which a weight of one makes an image. */
@@ -57,7 +58,8 @@ static int sent_power(double *power, const struct sbdpd_plan *plan,
 {
 	double centre_hz = sbdpd_range_centre(range);
 	size_t carrier = sbdpd_plan_carriers(plan) == 2 &&
-			 fabs(centre_hz - plan->offset_hz[1]) < fabs(centre_hz - plan->offset_hz[0]);
+			 fabs(centre_hz - plan->offset_hz[1]) <
+			 fabs(centre_hz - plan->offset_hz[0]);
 	float complex *x = calloc(capture->carrier_samples, sizeof(*x));
 	int err;
 
@@ -76,7 +78,8 @@ static struct sbdpd_range window_of(const struct sbdpd_sweep *sweep, unsigned in
 	struct sbdpd_range image = sbdpd_range_mirrored(sweep->layout.channel[0].occupied);
 
 	if (band == SBDPD_LO)
-		return sbdpd_range_around(0, fmin(LINE_CYCLES / sweep->duration_s, sweep->flat_hz / 4));
+		return sbdpd_range_around(0, fmin(LINE_CYCLES / sweep->duration_s,
+						  sweep->flat_hz / 4));
 	return sbdpd_range_around(sbdpd_range_centre(image),
 				  fmin(sbdpd_range_width(image), sweep->flat_hz / 3));
 }
@@ -91,7 +94,7 @@ static int find_power(double *power, struct sbdpd_sweep *sweep, unsigned int ban
 	struct sbdpd_capture_request request = { round(centre_hz + DETUNING * width_hz), width_hz,
 						 sweep->duration_s, .band = band };
 	struct sbdpd_playback *playback = sbdpd_radio_playback(probe->radio);
-	struct sbdpd_capture capture;
+	struct sbdpd_capture capture = { 0 };
 	int result;
 
 	*power = 0;
@@ -153,7 +156,8 @@ int sbdpd_trim_visit(struct sbdpd_trim *trim, struct sbdpd_sweep *sweep)
 
 	set_weight(correction, band,
 		   trim->weight + (trial ? trial_step(trim) * (trial == 1 ? 1 : I) : 0));
-	result = sbdpd_probe_count(&sweep->bands->probe, find_power(&trim->power[trial], sweep, band));
+	result = sbdpd_probe_count(&sweep->bands->probe,
+				   find_power(&trim->power[trial], sweep, band));
 	if (result)
 		return result;
 	trim->captures++;
