@@ -8,6 +8,7 @@
 small_plan="--rate 7.68M --carrier-rate 480k --f1 750k --f2 -750k --bw1 270k --bw2 270k
 	--block 256 --queue 4"
 amplifier=cubic
+# shellcheck disable=SC2034 # The tests find their files by it.
 here=$(realpath "$(dirname "$0")")
 simulator='' sender='' other=''
 
