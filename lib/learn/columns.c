@@ -86,28 +86,31 @@ static void apply_smoothing(struct sbdpd_columns *c, const struct sbdpd_baseband
 	}
 }
 
+static void expand(struct sbdpd_columns *c, const struct sbdpd_baseband *reference,
+		   const float complex *x, struct sbdpd_basis_term t, float complex *spectrum)
+{
+	unsigned int i = t.near_power / 2, j = t.far_power / 2;
+
+	for (size_t n = c->first; n < c->first + c->count; n++) {
+		float a = reference->a[n], b = reference->b[n], envelope = 1;
+
+		if ((t.near_power | t.far_power) & 1)
+			envelope = sqrtf((t.near_power & 1 ? a : 1) * (t.far_power & 1 ? b : 1));
+		for (unsigned int k = 0; k < i + j; k++)
+			envelope *= k < i ? a : b;
+		c->time[n - c->first] = envelope * x[n];
+	}
+	if (t.smoothing)
+		apply_smoothing(c, reference, t.smoothing);
+	sbdpd_columns_taper(c);
+	sbdpd_columns_to_spectrum(c, spectrum);
+}
+
 void sbdpd_columns_expand(struct sbdpd_columns *c, const struct sbdpd_baseband *reference,
 			  const float complex *x, struct sbdpd_shape shape, float complex *spectra)
 {
-	for (unsigned int term = 0; term < shape.terms; term++) {
-		struct sbdpd_basis_term t = sbdpd_shape_term(shape, term);
-		unsigned int i = t.near_power / 2, j = t.far_power / 2;
-
-		for (size_t n = c->first; n < c->first + c->count; n++) {
-			float a = reference->a[n], b = reference->b[n], envelope = 1;
-
-			if ((t.near_power | t.far_power) & 1)
-				envelope = sqrtf((t.near_power & 1 ? a : 1) *
-						 (t.far_power & 1 ? b : 1));
-			for (unsigned int k = 0; k < i + j; k++)
-				envelope *= k < i ? a : b;
-			c->time[n - c->first] = envelope * x[n];
-		}
-		if (t.smoothing)
-			apply_smoothing(c, reference, t.smoothing);
-		sbdpd_columns_taper(c);
-		sbdpd_columns_to_spectrum(c, spectra + term * c->bins);
-	}
+	for (unsigned int term = 0; term < shape.terms; term++)
+		expand(c, reference, x, sbdpd_shape_term(shape, term), spectra + term * c->bins);
 }
 
 /* The columns are nearly dependent, so even the products need double precision. */
@@ -135,7 +138,7 @@ static void load_diagonal(struct sbdpd_columns *c)
 }
 
 int sbdpd_columns_init(struct sbdpd_columns *c, const struct sbdpd_baseband *reference,
-		       double width)
+		       double width, const struct sbdpd_columns *known)
 {
 	size_t weights = sbdpd_shape_size(c->shape);
 	int err;
@@ -155,7 +158,17 @@ int sbdpd_columns_init(struct sbdpd_columns *c, const struct sbdpd_baseband *ref
 	for (size_t k = 0; k < c->bins; k++)
 		c->unit_delay[k] = 1;
 	sbdpd_columns_delay(c, c->unit_delay, 1);
-	sbdpd_columns_expand(c, reference, reference->u, c->shape, c->term);
+	for (unsigned int term = 0; term < c->shape.terms; term++) {
+		struct sbdpd_basis_term t = sbdpd_shape_term(c->shape, term);
+		int place = known ? sbdpd_shape_find(known->shape, &t) : -1;
+		float complex *spectrum = c->term + term * c->bins;
+
+		if (place < 0)
+			expand(c, reference, reference->u, t, spectrum);
+		else
+			memcpy(spectrum, known->term + place * c->bins,
+			       c->bins * sizeof(*spectrum));
+	}
 	err = sbdpd_gram_make(c->gram, c->shape, c->term, c->unit_delay, c->bins);
 	if (!err)
 		load_diagonal(c);

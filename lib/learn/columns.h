@@ -43,10 +43,11 @@ struct sbdpd_columns {
 
 /*
  * Takes @columns with its shape, first and count set, and the rest zero. @width is in
- * cycles for each sample. Release @columns whatever this returns.
+ * cycles for each sample. Spectra are copied from @known, unless that is NULL, where it has them;
+ * it must be of the same stretch. Release @columns whatever this returns.
  */
 int sbdpd_columns_init(struct sbdpd_columns *columns, const struct sbdpd_baseband *reference,
-		       double width);
+		       double width, const struct sbdpd_columns *known);
 void sbdpd_columns_release(struct sbdpd_columns *columns);
 
 /* These work on the stretch in @columns->time. The last two undo each other. */

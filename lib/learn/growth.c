@@ -131,7 +131,7 @@ static int grow_by_one(struct sbdpd_bands *bands, const struct sbdpd_equations *
 
 /* Gives the capture a basis that also holds what was sent, and @eq the equations under that. */
 static int reshape(struct sbdpd_equations *eq, const struct sbdpd_correction *sent,
-		   struct sbdpd_shape shape)
+		   struct sbdpd_shape shape, const struct sbdpd_columns *known)
 {
 	struct sbdpd_size size = sbdpd_terms_size(&sent->band[eq->band], eq->band);
 	struct sbdpd_error_signal *s = eq->signal;
@@ -142,7 +142,7 @@ static int reshape(struct sbdpd_equations *eq, const struct sbdpd_correction *se
 		.first = s->columns.first,
 		.count = s->columns.count,
 	};
-	err = sbdpd_columns_init(&s->columns, s->reference, s->width_hz / s->rate_hz);
+	err = sbdpd_columns_init(&s->columns, s->reference, s->width_hz / s->rate_hz, known);
 	if (!err)
 		sbdpd_equations_init(eq, s, eq->powers, eq->scale, sent, eq->band);
 	return err;
@@ -214,8 +214,22 @@ static size_t list_taps(struct candidate *c, struct sbdpd_size now, unsigned int
 	return count;
 }
 
+/* Gives @eq the basis that the next capture will have, from the wider one that was searched. */
+static int settle_basis(const struct sbdpd_bands *bands, struct sbdpd_equations *eq,
+			const struct sbdpd_columns *wide)
+{
+	struct sbdpd_size sent = sbdpd_terms_size(&bands->correction.band[eq->band], eq->band);
+	struct sbdpd_shape shape = sbdpd_options_shape(&bands->options, eq->band,
+						       bands->state[eq->band]->model.size, sent);
+	struct sbdpd_columns old = eq->signal->columns;
+	int err = reshape(eq, &bands->correction, shape, wide);
+
+	sbdpd_columns_release(&old);
+	return err;
+}
+
 /* Returns 1 if the size to learn has changed, 0, or -ENOMEM. */
-static int search(struct sbdpd_bands *bands, const struct sbdpd_equations *eq,
+static int search(struct sbdpd_bands *bands, struct sbdpd_equations *eq,
 		  size_t (*list)(struct candidate *c, struct sbdpd_size now, unsigned int band))
 {
 	struct candidate *c = calloc(MAX_CANDIDATES + 1, sizeof(*c));
@@ -233,8 +247,10 @@ static int search(struct sbdpd_bands *bands, const struct sbdpd_equations *eq,
 		shape = sbdpd_shape_join(shape, sbdpd_shape_of(c[i].size, eq->band));
 	if (count > 1) {
 		wide.signal = &signal;
-		result = reshape(&wide, &bands->correction, shape) ?:
+		result = reshape(&wide, &bands->correction, shape, &eq->signal->columns) ?:
 			 choose(bands, &wide, c, count);
+		if (result > 0)
+			result = settle_basis(bands, eq, &signal.columns) ?: 1;
 		sbdpd_columns_release(&signal.columns);
 	}
 	free(c);
@@ -285,23 +301,15 @@ static int grow_by_search(struct sbdpd_bands *bands, struct sbdpd_equations *eq)
 {
 	const struct sbdpd_learn_options *o = &bands->options;
 	struct sbdpd_model *model = &bands->state[eq->band]->model;
-	struct sbdpd_size sent = sbdpd_terms_size(&bands->correction.band[eq->band], eq->band);
-	struct sbdpd_columns old = eq->signal->columns;
 	double misfit = (eq->powers.total - eq->signal->explained) / eq->uncancelled;
-	int functions, taps, err = is_worth_a_search(model, eq, o, misfit);
+	int result = is_worth_a_search(model, eq, o, misfit);
 
-	if (err <= 0)
-		return err;
-	functions = search(bands, eq, list_functions);
-	taps = functions < 0 || o->taps ? 0 : search(bands, eq, list_taps);
-	if (functions < 0 || taps < 0)
-		return -ENOMEM;
-	model->searched = functions || taps ? 0 : misfit;
-	if (!functions && !taps)
-		return 0;
-	err = reshape(eq, &bands->correction, sbdpd_options_shape(o, eq->band, model->size, sent));
-	sbdpd_columns_release(&old);
-	return err;
+	if (result <= 0)
+		return result;
+	/* One change is enough for a visit; the next will search again. */
+	result = search(bands, eq, list_functions) ?: o->taps ? 0 : search(bands, eq, list_taps);
+	model->searched = result ? 0 : misfit;
+	return result < 0 ? result : 0;
 }
 
 int sbdpd_grow(struct sbdpd_bands *bands, struct sbdpd_equations *eq)

@@ -230,7 +230,7 @@ int sbdpd_take_response(struct sbdpd_error_signal *s, const struct sbdpd_narrowb
 
 	sbdpd_columns_release(c);
 	*c = (struct sbdpd_columns){ .shape = shape, .first = match->first, .count = match->count };
-	err = sbdpd_columns_init(c, s->reference, wave->width_hz / wave->rate_hz);
+	err = sbdpd_columns_init(c, s->reference, wave->width_hz / wave->rate_hz, NULL);
 	if (err)
 		return err;
 
