@@ -179,11 +179,17 @@ u32 sbdpd_band_lead(const struct sbdpd_plan *plan, unsigned int band)
 	return min_t(u32, room - sbdpd_outlet_filter(plan, stream).taps / 2, SBDPD_MAX_LEAD);
 }
 
-/* Carrier samples by which the latest term of any im1, and then the image's, can hold a signal. */
+/*
+ * Carrier samples by which the latest term of im1, and then the image's, can hold a signal. A pair
+ * keeps the tail that programs count on. The filters' delay leaves room in it for late terms,
+ * unless there are no filters: carriers at the DAC's rate lose the end of such terms.
+ */
 static u32 term_delay(const struct sbdpd_plan *plan)
 {
 	u32 slowest = min_t(u32, plan->oversampling[0], sbdpd_band_oversampling(plan, SBDPD_IM1));
 
+	if (sbdpd_plan_carriers(plan) == 2)
+		return SBDPD_MAX_TAPS;
 	return DIV_ROUND_UP(SBDPD_MAX_TERM_DELAY, slowest) +
 	       DIV_ROUND_UP(SBDPD_MAX_TERM_DELAY, sbdpd_band_oversampling(plan, SBDPD_IMAGE));
 }

@@ -288,7 +288,8 @@ static int use_round(struct sbdpd_tracker *tracker)
 	int kept = sbdpd_sweep_judge(sweep), err = kept < 0 ? kept : 0;
 
 	sbdpd_bands_event(&tracker->bands, SBDPD_EVENT_CAPTURE, sbdpd_tracking_band(tracker),
-			  "EVM: %.1f dB", sbdpd_emissions_level_db(&sweep->seen, SBDPD_EMISSION_EVM, NULL));
+			  "EVM: %.1f dB",
+			  sbdpd_emissions_level_db(&sweep->seen, SBDPD_EMISSION_EVM, NULL));
 	err = err ?: sbdpd_tracking_store(tracker, &tracker->bands.correction);
 	if (!err && kept)
 		err = sbdpd_sweep_step(sweep);

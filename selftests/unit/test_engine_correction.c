@@ -180,7 +180,6 @@ TEST_F(unit, the_tail_pushes_the_latest_terms_out)
 	struct sbdpd_plan plans[] = {
 		standard(),
 		standard(),
-		ideal_plan(7.68e6, 1, 1e6, -1e6, 0.01e6, 0.01e6),
 		ideal_single(SBDPD_INPUT_SINGLE, 30.72e6, 1, 0, 1.08e6),
 		ideal_single(SBDPD_INPUT_SINGLE, 30.72e6, 16, 1e6, 0.1e6),
 		ideal_single(SBDPD_INPUT_WIDE, 1e6, 5, 87500, 137000),

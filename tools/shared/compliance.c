@@ -135,7 +135,8 @@ int cli_verdict(const struct sbdpd_meter *meter, const struct sbdpd_plan *plan,
 	if (!limits)
 		return CLI_OK;
 	fflush(stdout);
-	cli_note("judged: %s; not the carriers' skirts, which --bands all adds, nor products beyond the DAC's reach",
+	cli_note("judged: %s; not the carriers' skirts, which --bands all adds, "
+		 "nor products beyond the DAC's reach",
 		 cli_bands(sbdpd_plan_bands(plan)).text);
 	if (broken)
 		cli_fail("a limit is broken in %s", cli_bands(broken).text);

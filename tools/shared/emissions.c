@@ -150,7 +150,8 @@ int cli_emissions_verdict(const struct cli_emissions *e)
 	if (!e->limits)
 		return CLI_OK;
 	judgement = sbdpd_emissions_judge(cli_last_survey(e), e->limits, NULL);
-	cli_note("judged: the carriers' skirts and products, the image and the LO; not what lies beyond the DAC's reach");
+	cli_note("judged: the carriers' skirts and products, the image and the LO; "
+		 "not what lies beyond the DAC's reach");
 	if (judgement == SBDPD_LIMITS_BROKEN)
 		cli_fail("a limit is broken");
 	if (judgement == SBDPD_LIMITS_UNPROVEN)
