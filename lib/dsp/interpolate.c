@@ -34,8 +34,9 @@ static float complex weigh(const float complex *in, double fraction)
 {
 	TWO float sum[2] = { { 0 } }, x;
 	int phase = (int)(fraction * PHASES);
-	const float TWO *early = (const void *)table[phase], *late = (const void *)table[phase + 1];
 	float share = (float)(fraction * PHASES - phase);
+
+	const TWO float *early = (const void *)table[phase], *late = (const void *)table[phase + 1];
 
 #pragma GCC unroll 16
 	for (size_t n = 0; n < TAPS / 2; n++) {

@@ -15,7 +15,7 @@ static double capture_s;
 
 static const struct cli_option options[] = {
 	CLI_BANDS("bands", &bands,
-		  "the sub-bands, or all [im3 and those that are on]; limits add all spurs in reach"),
+		  "the sub-bands, or all [im3 and those that are on]; limits add every spur"),
 	CLI_FILE("profile", &profile_path, "on a rig or a model, predistort with this profile"),
 	CLI_FILE("plot", &plot, "draw the spectrum, or the spurs, and the limits, as SVG"),
 	CLI_SECONDS("capture", &capture_s, "the length of a capture [4 ms]",
