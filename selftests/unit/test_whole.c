@@ -121,6 +121,45 @@ TEST_F(unit, an_inverted_spectrum_is_noticed_and_learnt_through)
 	stop();
 }
 
+static void learn_two_tones(double flat_hz)
+{
+	live_defaults(&live, 1);
+	live.flat_hz = flat_hz;
+	live.field.plan = (struct sbdpd_plan){ 15360000, 1920000, { 0 }, { 106000 },
+					       .input = SBDPD_INPUT_SINGLE };
+	live.field.carrier = (struct sbdpd_test_carrier){ 1920000, 100000, 10e-3, -12,
+							  .duty = 1, SBDPD_TWO_TONES };
+	live_open(&live);
+	learn();
+}
+
+TEST_F(unit, what_the_injection_adds_beyond_the_slices_that_it_is_learnt_in_is_reported)
+{
+	double error_db, level_dbc;
+
+	learn_two_tones(300e3);
+	level_dbc = sbdpd_emissions_level_db(sbdpd_learner_emissions(learner, 1),
+					     SBDPD_EMISSION_WORST, &error_db);
+	ASSERT_DOUBLE_GE(level_dbc + (isinf(error_db) ? 0 : error_db), live_truth(&live).worst_dbc);
+	ASSERT_DOUBLE_GE(live_gain_db(&live), 6);
+	stop();
+}
+
+TEST_F(unit, two_tones_on_one_carrier_end_at_their_best_and_teach_no_image)
+{
+	const struct sbdpd_band_report *report;
+	double best_dbc = 0;
+
+	learn_two_tones(INFINITY);
+	report = sbdpd_learner_report(learner, SBDPD_IM1);
+	for (size_t n = 0; n < report->points; n++)
+		best_dbc = fmin(best_dbc, report->history[n].level_dbc);
+	ASSERT_DOUBLE_LE(report->after.level_dbc, best_dbc + 2);
+	ASSERT_DOUBLE_GE(live_gain_db(&live), 30);
+	ASSERT_EQ(sbdpd_correction_mask(sbdpd_learner_correction(learner)), 1U << SBDPD_IM1);
+	stop();
+}
+
 static double shortfall_db(void)
 {
 	return sbdpd_emissions_shortfall_db(sbdpd_learner_emissions(learner, 1));

@@ -133,15 +133,15 @@ static int restore(struct sbdpd_adapter *a, struct sbdpd_correction *correction)
 
 /*
  * Rare peaks make the error of one stretch several times that of another. So a rise counts against
- * the step only if it is steep, or brings back much of the distortion.
+ * the step only if it is steep, or brings back much of the distortion. Tones have no rare peaks.
  */
 int sbdpd_adapter_judge(struct sbdpd_adapter *a, const struct sbdpd_round *round,
 			struct sbdpd_correction *correction)
 {
 	double error = round->normal.error / round->power;
+	double allowed = round->has_lines ? 1.2 : error > a->distortion / 4 ? 1.5 : 10;
 
-	if (a->good_error && a->step_power &&
-	    error > (error > a->distortion / 4 ? 1.5 : 10) * a->good_error) {
+	if (a->good_error && a->step_power && error > allowed * a->good_error) {
 		a->good_error = 0;
 		a->worth = 0;
 		a->step_power = 0;
@@ -150,6 +150,8 @@ int sbdpd_adapter_judge(struct sbdpd_adapter *a, const struct sbdpd_round *round
 	}
 	if (error < a->good_error)
 		a->step_scale = fmin(1.5 * a->step_scale, 1);
+	else if (round->has_lines && a->good_error && a->step_power)
+		return 1;
 	a->good = *correction;
 	a->good_error = error;
 	return 1;
@@ -174,6 +176,7 @@ static void follow_peaks(struct sbdpd_adapter *a, const uint32_t *peak)
  * struct step - one step on its way
  * @a: the adapter
  * @bands: what it steps
+ * @even_only: tones show only a few products, and odd powers would put more beyond those
  * @now: the weights that are on the air
  * @used: which candidates those are
  * @linear: s, by candidate
@@ -184,6 +187,7 @@ static void follow_peaks(struct sbdpd_adapter *a, const uint32_t *peak)
 struct step {
 	struct sbdpd_adapter *a;
 	struct sbdpd_bands *bands;
+	bool even_only;
 	double complex now[SBDPD_MAX_CANDIDATES];
 	bool used[SBDPD_MAX_CANDIDATES];
 	double complex linear[SBDPD_MAX_CANDIDATES];
@@ -227,7 +231,10 @@ static double bundle_with_elders(const struct step *s, int bundle, bool *which)
 		bool fresh = false;
 
 		for (size_t n = 0; n < c->count; n++) {
-			if (c->candidate[n].bundle != (unsigned int)bundle)
+			const struct sbdpd_basis_term *term = &c->candidate[n].term;
+
+			if (c->candidate[n].bundle != (unsigned int)bundle ||
+			    (s->even_only && (term->near_power | term->far_power) & 1))
 				continue;
 			fresh |= !which[n];
 			which[n] = true;
@@ -295,12 +302,25 @@ static double add_bundle(struct step *s, double least, bool *refused)
 	}
 }
 
+/* The image of a real signal on the LO, such as two tones or AM, is that signal itself. */
+static void refuse_mock_image(const struct sbdpd_adapter *a, bool *refused)
+{
+	const struct sbdpd_normal *normal = &a->average;
+
+	for (size_t n = 0; n < a->catalogue.count; n++)
+		if (a->catalogue.candidate[n].band == SBDPD_IMAGE &&
+		    creal(normal->gram[n * normal->size + n]) <
+		    2 * (normal->pinned[0] + normal->pinned[1]))
+			refused[a->catalogue.candidate[n].bundle] = true;
+}
+
 static void grow(struct step *s, const struct sbdpd_round *round, double wanted)
 {
 	double least = fmax(WORTH_A_COST * s->a->distortion, NEGLIGIBLE) * round->power;
 	double gained = change_power(s, &s->a->average), gain;
 	bool refused[SBDPD_MAX_BUNDLES] = { false };
 
+	refuse_mock_image(s->a, refused);
 	while (gained < (1 - wanted) * round->normal.error || !wanted) {
 		gain = add_bundle(s, fmax(least, STEP_ERROR * gained / 10), refused);
 		if (!gain)
@@ -397,7 +417,7 @@ static bool move(struct step *s, const struct sbdpd_round *round, bool is_anchor
 int sbdpd_adapter_step(struct sbdpd_adapter *a, const struct sbdpd_round *round,
 		       struct sbdpd_bands *bands, double wanted)
 {
-	struct step s = { a, .bands = bands };
+	struct step s = { a, bands, .even_only = round->has_lines };
 	bool few;
 	int err;
 

@@ -14,6 +14,12 @@
 #define APART		7.5
 /* The engine's filter is flat over a sub-band's width, and of use over this share of its rate. */
 #define USEFUL_SHARE	0.6
+/* Tones are learnt up to their ninth-order products, where the filter passes any of them. */
+#define LINES_WIDTHS	9.5
+#define LINES_SHARE	0.95
+/* That filter is shut beyond this share, and the highest terms end within so many widths. */
+#define FILTERED	1.5
+#define FARTHEST	15
 /* The LO's line is looked for within this many of the narrowest channel's widths. */
 #define LO_WIDTHS	0.25
 #define CHANNEL_BINS	4096
@@ -104,6 +110,24 @@ void sbdpd_layout_init(struct sbdpd_layout *layout, const struct sbdpd_plan *pla
 	}
 }
 
+void sbdpd_layout_suit(struct sbdpd_layout *layout, bool lines)
+{
+	const struct sbdpd_plan *plan = layout->plan;
+	struct sbdpd_band_info info = sbdpd_plan_subband(plan, SBDPD_IM1);
+	struct sbdpd_zone *zone = layout->zone;
+	struct sbdpd_range wider;
+
+	if (zone->band != SBDPD_IM1)
+		return;
+	*zone = make_zone(plan, SBDPD_IM1);
+	wider = sbdpd_range_around(info.centre_hz,
+				   fmin(LINES_WIDTHS * sbdpd_range_width(zone->carriers),
+					LINES_SHARE * info.working_rate_hz));
+	wider = sbdpd_range_shared(wider, sbdpd_range_around(0, plan->dac_rate_hz));
+	if (lines)
+		zone->reach = sbdpd_range_hull(zone->reach, wider);
+}
+
 int sbdpd_layout_find_channels(struct sbdpd_layout *layout, const struct sbdpd_capture *capture)
 {
 	const struct sbdpd_plan *plan = layout->plan;
@@ -180,6 +204,15 @@ static unsigned int join(struct sbdpd_range *range, unsigned int count, struct s
 	return joined;
 }
 
+/* An injection is learnt where it is wanted, but has to be judged wherever it can get to. */
+static struct sbdpd_range farthest(const struct sbdpd_plan *plan, const struct sbdpd_zone *zone)
+{
+	struct sbdpd_band_info info = sbdpd_plan_subband(plan, zone->band);
+	double width_hz = FARTHEST * sbdpd_range_width(zone->carriers);
+
+	return sbdpd_range_around(info.centre_hz, fmin(width_hz, FILTERED * info.working_rate_hz));
+}
+
 unsigned int sbdpd_layout_ranges(const struct sbdpd_layout *layout, bool spurs,
 				 struct sbdpd_range range[SBDPD_MAX_RANGES])
 {
@@ -188,7 +221,7 @@ unsigned int sbdpd_layout_ranges(const struct sbdpd_layout *layout, bool spurs,
 
 	range[count++] = sbdpd_range_around(0, LO_WIDTHS * sbdpd_layout_narrowest_hz(layout));
 	for (const struct sbdpd_zone *z = layout->zone; z < layout->zone + layout->zones; z++) {
-		range[count++] = z->reach;
+		range[count++] = spurs ? sbdpd_range_hull(z->reach, farthest(plan, z)) : z->reach;
 		range[count++] = sbdpd_range_mirrored(z->carriers);
 	}
 	for (unsigned int band = 0; spurs && band < SBDPD_BANDS; band++) {

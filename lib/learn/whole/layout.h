@@ -92,6 +92,8 @@ bool sbdpd_pair_counts_as_one(const struct sbdpd_plan *plan, double flat_hz);
 
 /* The channels are the plan's carriers. */
 void sbdpd_layout_init(struct sbdpd_layout *layout, const struct sbdpd_plan *plan, bool as_one);
+/* With @lines, the nearer products say nothing of the farther ones, so im1 must reach those too. */
+void sbdpd_layout_suit(struct sbdpd_layout *layout, bool lines);
 /* Finds the channels in a wide carrier. Returns 0 or -ENOMEM. */
 int sbdpd_layout_find_channels(struct sbdpd_layout *layout, const struct sbdpd_capture *capture);
 

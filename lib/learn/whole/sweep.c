@@ -176,6 +176,7 @@ static unsigned int stretches(const struct sbdpd_sweep *sweep)
 int sbdpd_sweep_start(struct sbdpd_sweep *sweep, unsigned int passes)
 {
 	sweep->other_side = !passes && !sweep->other_side;
+	sbdpd_layout_suit(&sweep->layout, sweep->round.has_lines);
 	sbdpd_slices_plan(&sweep->slices, &sweep->layout, sweep->flat_hz, sweep->other_side);
 	sweep->to_see = passes ? sweep->slices.count : sweep->slices.to_learn;
 	sweep->passes = passes > stretches(sweep) ? stretches(sweep) : passes ?: 1;
