@@ -97,7 +97,7 @@ static bool lay_grid(struct sbdpd_segments *s, const struct sbdpd_lock *lock)
 			fmax(CARRIER_BINS / sbdpd_range_width(s->layout->zone[0].carriers),
 			     CHANNEL_BINS / sbdpd_layout_narrowest_hz(s->layout));
 	struct sbdpd_range range[SBDPD_MAX_RANGES], kept;
-	unsigned int ranges = sbdpd_layout_ranges(s->layout, false, range);
+	unsigned int ranges = sbdpd_layout_ranges(s->layout, true, range);
 
 	if (room < 2 * MIN_LENGTH)
 		return false;
@@ -108,6 +108,7 @@ static bool lay_grid(struct sbdpd_segments *s, const struct sbdpd_lock *lock)
 	s->first = (size_t)first;
 	s->count = ((size_t)room - s->length) / s->hop + 1;
 	s->bin_hz = rate_hz / (double)s->length;
+	/* The receiver's own DC offset and image must be found wherever they would be judged. */
 	kept = sbdpd_range_shared(sbdpd_range_hull(range[0], range[ranges - 1]),
 				  sbdpd_capture_view(capture, lock->offset_hz));
 	s->low = (ssize_t)ceil(kept.low_hz / s->bin_hz);
