@@ -128,7 +128,7 @@ double sbdpd_gram_power(const double complex *gram, size_t size, const double co
 	double complex sum = 0;
 
 	for (size_t i = 0; i < size; i++)
-		for (size_t j = 0; j < size; j++)
+		for (size_t j = 0; j < size && weights[i]; j++)
 			sum += conj(weights[i]) * gram[i * size + j] * weights[j];
 	return fmax(creal(sum), 0);
 }

@@ -4,6 +4,7 @@
 #include "core/error.h"
 #include "dsp/least_squares.h"
 #include "dsp/vector.h"
+#include "learn/gram.h"
 #include "learn/whole/normal.h"
 
 #define EPSILON		0.03
@@ -196,10 +197,5 @@ void sbdpd_normal_rescale(struct sbdpd_normal *normal, const double *growth)
 
 double sbdpd_normal_power(const struct sbdpd_normal *normal, const double complex *weights)
 {
-	double complex sum = 0;
-
-	for (size_t i = 0; i < normal->size; i++)
-		for (size_t j = 0; j < normal->size && weights[i]; j++)
-			sum += conj(weights[i]) * normal->gram[i * normal->size + j] * weights[j];
-	return fmax(creal(sum), 0);
+	return sbdpd_gram_power(normal->gram, normal->size, weights);
 }
